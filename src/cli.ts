@@ -25,7 +25,7 @@ const COMMANDS: Record<string, Command> = {
     run: async (args) => (await import('./commands/demo.js')).run(args),
   },
   sandbox: {
-    usage: '[--port N] [--host H]',
+    usage: '[--port N] [--host H] [--strict]',
     about: 'Run a WhatsApp server on this machine, for tests',
     run: async (args) => (await import('./commands/sandbox.js')).run(args),
   },

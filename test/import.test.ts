@@ -3,16 +3,15 @@ import { join } from 'node:path'
 import { initAuthCreds } from '@whiskeysockets/baileys'
 import t from 'tap'
 import { run as importFrom } from '../src/commands/import.js'
-import { startSandbox } from '../src/sandbox/index.js'
 import { instanceClient, liftLimits, ok } from './support/client.js'
 import { BUSINESS, CUSTOMER, muteLibsignal, PlainBaileys, shown } from './support/plain-baileys.js'
 import { command, filesIn, scratch } from './support/stored.js'
+import { startStrictSandbox } from './support/strict.js'
 import { newTenant } from './support/tenancy.js'
 import { runCli, startWorld, until } from './support/world.js'
 
 muteLibsignal(t)
-const sandbox = await startSandbox()
-t.teardown(() => sandbox.close())
+const sandbox = await startStrictSandbox(t)
 const account = sandbox.account(BUSINESS)
 const customer = sandbox.phone(CUSTOMER)
 const group = sandbox.createGroup({ subject: 'Regulars', members: [CUSTOMER, BUSINESS] })

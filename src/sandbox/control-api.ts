@@ -88,6 +88,8 @@ export function controlApi(sandbox: Sandbox): FastifyInstance {
     return reply.code(status).headers(headers).send(body)
   })
 
+  app.get('/violations', async () => ({ success: true, violations: sandbox.violations }))
+
   app.get('/accounts', async () => ({ success: true, accounts: sandbox.accounts.map(describe) }))
 
   app.get<Route>('/accounts/:number', async ({ params }) => ({

@@ -24,6 +24,7 @@ export type { Phone } from './phone.js'
 export type { ChatState, Presence } from './presence.js'
 export type { BusinessProfile, Profile } from './profile.js'
 export type { Receipt } from './receipts.js'
+export type { Violation } from './referee.js'
 export type { ChatMessage } from './transcript.js'
 export type { Sandbox, SandboxOptions }
 

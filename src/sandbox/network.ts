@@ -11,6 +11,7 @@ import type { MediaHost } from './media-host.js'
 import { PairingDesk } from './pairing.js'
 import { Phone } from './phone.js'
 import { PresenceBoard } from './presence.js'
+import { Referee, type Violation } from './referee.js'
 import { Transcripts } from './transcript.js'
 
 export interface SandboxEvents {
@@ -18,6 +19,8 @@ export interface SandboxEvents {
   received: [customer: Phone, entry: InboxEntry]
   /** A client sent something that the server could not make sense of, and its socket was cut. */
   clientError: [error: unknown]
+  /** A client broke a rule of a strict sandbox. */
+  violation: [violation: Violation]
 }
 
 /** Where a JID with a device part leads: to a phone, or to the client that is linked to it. */
@@ -32,6 +35,9 @@ const NUMBER = /^[1-9]\d{4,14}$/
 export class Network {
   readonly media: MediaHost
   readonly recording: boolean
+  /** Whether the server has WhatsApp's harsher habits, and checks what clients send. */
+  readonly strict: boolean
+  readonly referee: Referee
   readonly pairing = new PairingDesk()
   readonly accounts = new Map<string, Account>()
   readonly groups = new Map<string, Group>()
@@ -45,10 +51,12 @@ export class Network {
   readonly #phones = new Map<string, Phone>()
   readonly #phonesByLid = new Map<string, Phone>()
 
-  constructor(events: EventEmitter<SandboxEvents>, media: MediaHost, recording: boolean) {
+  constructor(events: EventEmitter<SandboxEvents>, media: MediaHost, recording: boolean, strict: boolean) {
     this.#events = events
     this.media = media
     this.recording = recording
+    this.strict = strict
+    this.referee = new Referee(strict, (violation) => queueMicrotask(() => events.emit('violation', violation)))
     this.transcripts = new Transcripts(recording)
   }
 

@@ -14,6 +14,7 @@ import { MediaHost } from './media-host.js'
 import { Network, parseNumber, type SandboxEvents } from './network.js'
 import { type Client, ROOT_PUBLIC_KEY, ServerIdentity } from './noise.js'
 import type { Phone } from './phone.js'
+import type { Violation } from './referee.js'
 
 export interface SandboxOptions {
   /** Any free port by default. */
@@ -22,6 +23,8 @@ export interface SandboxOptions {
   host?: string
   /** False keeps no history of stanzas, inboxes or receipts, for long runs. Events still fire. */
   record?: boolean
+  /** True gives the server WhatsApp's harsher habits, and has it check what clients send. See `violations`. */
+  strict?: boolean
 }
 
 /** A WhatsApp server, with the phones of everyone on it. */
@@ -38,18 +41,23 @@ export class Sandbox extends EventEmitter<SandboxEvents> {
   #accepted = 0
   #refusedVersion: ((version: WAVersion) => boolean) | null = null
 
-  private constructor(media: MediaHost, record: boolean) {
+  private constructor(media: MediaHost, record: boolean, strict: boolean) {
     super()
     this.media = media
-    this.#network = new Network(this, media, record)
+    this.#network = new Network(this, media, record, strict)
     this.#http = controlApi(this)
     this.#http.server.on('upgrade', (request, socket, head) => {
       this.#webSockets.handleUpgrade(request, socket, head, (webSocket) => this.#accept(webSocket))
     })
   }
 
-  static async start({ port = 0, host = '127.0.0.1', record = true }: SandboxOptions = {}): Promise<Sandbox> {
-    const sandbox = new Sandbox(await MediaHost.start(host), record)
+  static async start({
+    port = 0,
+    host = '127.0.0.1',
+    record = true,
+    strict = false,
+  }: SandboxOptions = {}): Promise<Sandbox> {
+    const sandbox = new Sandbox(await MediaHost.start(host), record, strict)
     try {
       await sandbox.#http.listen({ port, host })
     } catch (error) {
@@ -82,6 +90,11 @@ export class Sandbox extends EventEmitter<SandboxEvents> {
   /** The numbers that clients have looked up as contacts, in order. */
   get lookups(): string[] {
     return this.#network.lookups
+  }
+
+  /** The rules that clients have broken, oldest first, up to a thousand. Only a strict sandbox looks for any. */
+  get violations(): Violation[] {
+    return this.#network.referee.violations
   }
 
   /** A business number with its own phone, made on first use. */

@@ -2,15 +2,16 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import tap from 'tap'
-import { startSandbox } from '../../src/sandbox/index.js'
 import { apiClient, linkNumber } from './client.js'
 import { childGateway, inProcessGateway } from './gateway.js'
 import { startReceiver } from './receiver.js'
 import { createDatabase } from './servers.js'
 import { checkResponse } from './spec-check.js'
+import { startStrictSandbox } from './strict.js'
 
 export { runCli, spawnCli } from './gateway.js'
 export { Respond, startReceiver } from './receiver.js'
+export { expectViolations } from './strict.js'
 export { gate, seeded, until } from './wait.js'
 
 export const KEY = 'operator-key-for-tests'
@@ -29,11 +30,11 @@ tap.setTimeout(300_000)
 tap.teardown(() => void setTimeout(() => process.exit(), 200).unref())
 
 /**
- * A sandbox and a gateway on a data directory of their own, closed with the test.
+ * A strict sandbox and a gateway on a data directory of their own, closed with the test.
  * Options: `env`, `timings` (in-process only), `child: true` for a separate process, `start: false`, `sandbox` to share one.
  */
 export async function startWorld(t, options = {}) {
-  const sandbox = options.sandbox ?? (await startSandbox())
+  const sandbox = options.sandbox ?? (await startStrictSandbox(t))
   const dataDir = mkdtempSync(join(tmpdir(), 'wagate-test-'))
   const receivers = []
   let numbers = 0
@@ -96,7 +97,6 @@ export async function startWorld(t, options = {}) {
   t.teardown(async () => {
     await Promise.all(receivers.map((receiver) => receiver.close()))
     await world.gateway?.stop('SIGKILL')
-    if (!options.sandbox) await sandbox.close()
     rmSync(dataDir, { recursive: true, force: true })
   })
   if (options.start !== false) await world.start()
