@@ -262,7 +262,11 @@ export class Account {
 
   /** @internal */
   nextDeviceId(): number {
-    return (this.#pairings++ % HIGHEST_DEVICE_ID) + 1
+    for (let tries = 0; tries < HIGHEST_DEVICE_ID; tries++) {
+      const id = (this.#pairings++ % HIGHEST_DEVICE_ID) + 1
+      if (!this.phone.deviceList.get(id)) return id
+    }
+    throw new SandboxError('pairing_failed', `${this.number} has no room for another device`)
   }
 
   /** @internal An account here has room for one client, so a new pairing removes the last. */

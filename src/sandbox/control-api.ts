@@ -36,6 +36,7 @@ const STATUS: Record<SandboxErrorCode, number> = {
   invalid_number: 400,
   invalid_code: 400,
   invalid_qr: 400,
+  invalid_device: 400,
   unknown_group: 404,
   unknown_media: 404,
   unknown_message: 404,

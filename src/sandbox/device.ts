@@ -1,5 +1,6 @@
 import { jidEncode } from '@whiskeysockets/baileys'
 import type { Call } from './call.js'
+import type { LinkedDevice } from './linked-device.js'
 import { Mailbox } from './mailbox.js'
 import type { Letter } from './outgoing.js'
 import type { Phone } from './phone.js'
@@ -31,6 +32,10 @@ export class Device {
   readonly ringing = new Map<string, Call>()
   /** Whether the account's phone has sent what it sends after the first login. */
   welcomed = false
+  /** The ids of each user's devices, as the server last listed them for this client. */
+  readonly deviceLists = new Map<Phone, number[]>()
+  /** The devices whose keys it has asked for in vain. */
+  readonly deniedKeys = new WeakSet<Phone | LinkedDevice>()
   readonly #letters = new Map<string, Letter>()
 
   constructor(owner: Phone, id: number, { noiseKey, keys, browser }: DeviceRegistration) {

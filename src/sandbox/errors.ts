@@ -2,6 +2,7 @@ export type SandboxErrorCode =
   | 'invalid_number'
   | 'invalid_code'
   | 'invalid_qr'
+  | 'invalid_device'
   | 'no_pairing'
   | 'pairing_failed'
   | 'not_linked'

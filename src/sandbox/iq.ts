@@ -3,6 +3,7 @@ import { appStateRoutes } from './app-state.js'
 import { groupInfoRoutes } from './group-info.js'
 import { groupInviteRoutes } from './group-invites.js'
 import { groupMemberRoutes } from './group-members.js'
+import { keyQueryRoutes } from './key-queries.js'
 import type { Login } from './login.js'
 import { mediaRoutes } from './media-host.js'
 import { mexRoutes } from './mex.js'
@@ -40,6 +41,7 @@ const routes: IqRoutes = {
   ...groupInfoRoutes,
   ...groupInviteRoutes,
   ...groupMemberRoutes,
+  ...keyQueryRoutes,
   ...mediaRoutes,
   ...mexRoutes,
   ...preKeyRoutes,

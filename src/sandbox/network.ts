@@ -7,6 +7,7 @@ import type { Device } from './device.js'
 import { SandboxError } from './errors.js'
 import type { Group } from './group.js'
 import type { InboxEntry } from './inbox.js'
+import type { LinkedDevice } from './linked-device.js'
 import type { MediaHost } from './media-host.js'
 import { PairingDesk } from './pairing.js'
 import { Phone } from './phone.js'
@@ -23,10 +24,11 @@ export interface SandboxEvents {
   violation: [violation: Violation]
 }
 
-/** Where a JID with a device part leads: to a phone, or to the client that is linked to it. */
+/** Where a JID with a device part leads: to a phone, to its paired client, or to a device that the sandbox plays. */
 export interface Endpoint {
   phone: Phone
   device?: Device
+  linked?: LinkedDevice
 }
 
 const NUMBER = /^[1-9]\d{4,14}$/
@@ -118,6 +120,8 @@ export class Network {
     const phone = this.user(jid)
     const deviceId = jidDecode(jid)?.device
     if (!phone || !deviceId) return phone && { phone }
+    const linked = phone.deviceList.get(deviceId)
+    if (linked) return { phone, linked }
     const device = this.deviceOf(phone)
     return device?.id === deviceId ? { phone, device } : undefined
   }

@@ -1,8 +1,9 @@
 import { type BinaryNode, encodeWAMessage, proto } from '@whiskeysockets/baileys'
 import type { Device } from './device.js'
 import { type Addressing, editCode, stanzaType } from './envelope.js'
+import { type LinkedDevice, withDevice } from './linked-device.js'
 import type { Phone } from './phone.js'
-import type { Ciphertext, KeyBundle } from './signal/key-ring.js'
+import type { Ciphertext, KeyBundle, KeyRing } from './signal/key-ring.js'
 import { SenderKey } from './signal/sender-key.js'
 import { VERSION_BYTE } from './signal/session.js'
 import { type Attributes, node, seconds, stanzaId } from './stanza.js'
@@ -21,12 +22,16 @@ export interface SendOptions {
   viewOnceUnavailable?: boolean
   /** Gives the message the secret that an encrypted edit of it needs. */
   withSecret?: boolean
+  /** Sends it from this linked device of the author, and not from the phone. */
+  via?: LinkedDevice
 }
 
 /** A message that a phone has written, in the clear. */
 export interface Letter {
   id: string
   author: Phone
+  /** Holds the keys of the device that wrote it. */
+  writer: Outgoing
   message: proto.IMessage
   /** The attributes of its stanza. */
   envelope: Attributes
@@ -38,25 +43,35 @@ interface GroupKey {
   sharedWith: WeakSet<Device>
 }
 
-/** Encrypts what a phone writes to linked devices, and does so again when one of them asks. */
+/** Encrypts what a phone or one of its devices writes to clients, and does so again when one of them asks. */
 export class Outgoing {
   readonly #phone: Phone
+  readonly #linked: LinkedDevice | undefined
   readonly #groupKeys = new Map<string, GroupKey>()
 
-  constructor(phone: Phone) {
+  constructor(phone: Phone, linked?: LinkedDevice) {
     this.#phone = phone
+    this.#linked = linked
   }
 
   /** Sends one message to each device, and returns its id. An envelope with a participant calls for a sender key. */
   send(devices: (Device | undefined)[], route: Attributes, message: proto.IMessage, options: SendOptions = {}): string {
+    if (options.via && options.via !== this.#linked) return options.via.outgoing.send(devices, route, message, options)
     const id = options.id ?? stanzaId()
-    const envelope = { ...route, id, t: seconds(options.timestamp), type: stanzaType(message), edit: editCode(message) }
-    const letter: Letter = { id, author: this.#phone, message, envelope, options }
+    const envelope = {
+      ...this.#signed(route),
+      id,
+      t: seconds(options.timestamp),
+      type: stanzaType(message),
+      edit: editCode(message),
+    }
+    const letter: Letter = { id, author: this.#phone, writer: this, message, envelope, options }
     const contentFor = this.#seal(letter)
     for (const device of devices) {
       if (!device) continue
       device.remember(letter)
-      device.mailbox.post(node('message', envelope, contentFor(device)))
+      this.#phone.deviceList.watch(device.owner)
+      device.mailbox.post(node('message', envelope, this.#withIdentity(contentFor(device))))
     }
     return id
   }
@@ -64,10 +79,30 @@ export class Outgoing {
   /** Answers a retry receipt. Group messages go pairwise this time, along with the sender key. */
   resend(device: Device, letter: Letter, count: number, bundle: KeyBundle | undefined): void {
     if (isWithheld(letter)) return
-    if (bundle) this.#phone.keys.startSession(device.jid, bundle)
+    if (bundle) this.#keys.startSession(device.jid, bundle)
     const key = letter.envelope.participant ? this.#distribution(letter) : {}
     const ciphertext = this.#encryptFor(device, { ...payloadOf(letter), ...key })
-    device.mailbox.post(node('message', letter.envelope, [encNode(ciphertext, count)]))
+    device.mailbox.post(node('message', letter.envelope, this.#withIdentity([encNode(ciphertext, count)])))
+  }
+
+  /** Drops the sender keys, as a new installation has none. */
+  forgetKeys(): void {
+    this.#groupKeys.clear()
+  }
+
+  get #keys(): KeyRing {
+    return (this.#linked ?? this.#phone).keys
+  }
+
+  /** Puts this device's id into the attribute that names the author. */
+  #signed(route: Attributes): Attributes {
+    const author = route.participant ? 'participant' : 'from'
+    return this.#linked ? { ...route, [author]: withDevice(String(route[author]), this.#linked.id) } : route
+  }
+
+  #withIdentity(content: BinaryNode[]): BinaryNode[] {
+    const opensSession = content.some(({ attrs }) => attrs.type === 'pkmsg')
+    return this.#linked && opensSession ? [...content, this.#linked.identity] : content
   }
 
   #seal(letter: Letter): (device: Device) => BinaryNode[] {
@@ -89,7 +124,7 @@ export class Outgoing {
   }
 
   #encryptFor(device: Device, message: proto.IMessage): Ciphertext {
-    const { keys } = this.#phone
+    const keys = this.#keys
     if (!keys.hasSession(device.jid)) keys.startSession(device.jid, device.preKeys.takeBundle())
     return keys.encrypt(device.jid, encodeWAMessage(message))
   }

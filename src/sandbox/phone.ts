@@ -2,10 +2,13 @@ import { type proto, STORIES_JID } from '@whiskeysockets/baileys'
 import { Call, type CallOptions } from './call.js'
 import { type Content, toMessage } from './content.js'
 import type { Device } from './device.js'
+import { DeviceList } from './device-list.js'
 import { directEnvelope, groupEnvelope } from './envelope.js'
 import { SandboxError } from './errors.js'
 import { type EventAnswer, FollowUp, type FollowUpOptions } from './follow-up.js'
 import { Inbox, type InboxEntry } from './inbox.js'
+import type { KeyFault } from './key-queries.js'
+import type { DeviceChangeOptions, LinkDeviceOptions, LinkedDevice } from './linked-device.js'
 import type { Network } from './network.js'
 import { Outgoing, type SendOptions } from './outgoing.js'
 import type { ChatState } from './presence.js'
@@ -27,6 +30,10 @@ export class Phone {
   /** The receipts that accounts have sent for this phone's messages. */
   readonly receipts: Receipt[] = []
   readonly chatStates: ChatState[] = []
+  /** How a query for this phone's keys fails. */
+  keyless: KeyFault = false
+  /** @internal */
+  readonly deviceList: DeviceList
   /** @internal */
   readonly incoming: Inbox
   /** @internal */
@@ -41,6 +48,7 @@ export class Phone {
     this.jid = `${number}@s.whatsapp.net`
     this.lid = lid
     this.profile = { name: `Phone ${number.slice(-4)}`, about: '', picture: null }
+    this.deviceList = new DeviceList(network, this)
     this.incoming = new Inbox(network, this)
   }
 
@@ -77,6 +85,16 @@ export class Phone {
   /** The status updates among them. */
   get stories(): InboxEntry[] {
     return this.inbox.filter(({ chat }) => chat === STORIES_JID)
+  }
+
+  /** On an account's own phone, its copies of what the client has sent to others. */
+  get sentByClient(): InboxEntry[] {
+    return this.incoming.mirrored
+  }
+
+  /** The devices that `linkDevice` has added. An account's paired client is not among them. */
+  get devices(): LinkedDevice[] {
+    return this.deviceList.linked
   }
 
   /** The ids of messages that this phone could not read, once for each failure. */
@@ -219,8 +237,23 @@ export class Phone {
     this.incoming.toLose = times
   }
 
-  async requestRetry(accountNumber: string, id: string): Promise<void> {
-    this.incoming.requestRetry(this.#network.phone(accountNumber), id)
+  /** With `keys: false` the request brings no keys for a new session, as a real phone's first one does not. */
+  async requestRetry(accountNumber: string, id: string, options: { keys?: boolean } = {}): Promise<void> {
+    this.incoming.requestRetry(this.#network.phone(accountNumber), id, options.keys)
+  }
+
+  /** Links a laptop or a tablet, with Signal keys of its own. */
+  linkDevice(options: LinkDeviceOptions = {}): LinkedDevice {
+    return this.deviceList.link(options)
+  }
+
+  /** Installs WhatsApp anew: the phone gets a new identity, and loses its sessions and every linked device. */
+  reinstall(options: DeviceChangeOptions = {}): void {
+    this.#keys = undefined
+    this.incoming.forgetKeys()
+    this.outgoing.forgetKeys()
+    this.#network.accounts.get(this.number)?.unlink()
+    this.deviceList.reset(options)
   }
 
   /** @internal Sends a message to devices and files it in its chat. */

@@ -90,21 +90,10 @@ function upload({ iq, device: { preKeys }, reply }: IqRequest): void {
   reply()
 }
 
-function fetchBundles({ iq, network, reply }: IqRequest): void {
-  const users = getBinaryNodeChildren(requiredChild(iq, 'key'), 'user').map(({ attrs: { jid } }) => {
-    const endpoint = network.endpoint(jid)
-    if (!endpoint) return node('user', { jid }, [node('error', { code: 406, text: 'not-acceptable' })])
-    const bundle = endpoint.device ? endpoint.device.preKeys.takeBundle() : endpoint.phone.keys.issueBundle()
-    return node('user', { jid }, [registrationNode(bundle), ...keyNodes(bundle)])
-  })
-  reply(node('list', {}, users))
-}
-
 export const preKeyRoutes: IqRoutes = {
   'get encrypt count': ({ device, reply }) => reply(node('count', { value: device.preKeys.count })),
   'get encrypt digest': ({ device: { preKeys }, reply }) =>
     reply(node('digest', {}, [registrationNode(preKeys.published), ...keyNodes(preKeys.published)])),
-  'get encrypt key': fetchBundles,
   'set encrypt registration': upload,
   'set encrypt rotate': ({ iq, device, reply }) => {
     device.preKeys.published.signedPreKey = readSignedPreKey(requiredChild(iq, 'rotate'))

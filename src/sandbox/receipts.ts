@@ -50,7 +50,7 @@ export function relayReceipt(login: Login, stanza: BinaryNode): void {
   if (!letter) return
   if (type === 'retry') {
     const count = Number(getBinaryNodeChild(stanza, 'retry')?.attrs.count ?? 1)
-    author.outgoing.resend(device, letter, count, extractE2ESessionFromRetryReceipt(stanza) ?? undefined)
+    letter.writer.resend(device, letter, count, extractE2ESessionFromRetryReceipt(stanza) ?? undefined)
   } else if (CONFIRMING.has(type) && !network.recording && !mediaIn(letter.message)) {
     device.forget(letter)
   }

@@ -35,16 +35,17 @@ function lookUp(network: Network, contact: string): Phone | undefined {
 }
 
 function describe(
-  { network, account }: IqRequest,
+  { account, device }: IqRequest,
   phone: Phone,
   protocol: string,
   jid: string | undefined,
 ): BinaryNode | undefined {
   switch (protocol) {
     case 'devices': {
-      const linked = network.deviceOf(phone)
-      const devices = [node('device', { id: 0 })]
-      if (linked) devices.push(node('device', { id: linked.id, 'key-index': linked.id }))
+      const { ids } = phone.deviceList
+      phone.deviceList.watch(account.phone)
+      device.deviceLists.set(phone, ids)
+      const devices = ids.map((id) => node('device', { id, 'key-index': id || undefined }))
       return node('devices', {}, [node('device-list', {}, devices)])
     }
     case 'lid':
