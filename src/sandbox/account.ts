@@ -15,6 +15,7 @@ import { sendToOwnDevice } from './peer-messages.js'
 import type { Phone } from './phone.js'
 import type { Presence } from './presence.js'
 import type { Profile } from './profile.js'
+import { restoredDevice, type SavedLink, savedLinkOf } from './saved-link.js'
 import type { Settings } from './settings.js'
 import { node, seconds, stanzaId, streamError } from './stanza.js'
 
@@ -134,6 +135,17 @@ export class Account {
   /** Scans a QR, given as the text that it encodes. Resolves when the client is linked, just before it logs in. */
   scanQr(text: string): Promise<void> {
     return this.#network.pairing.scanQr(this, text)
+  }
+
+  /** What another sandbox needs to let the linked client log in. */
+  saveLink(): SavedLink {
+    if (!this.#device) throw new SandboxError('not_linked', `No client is linked to ${this.number}`)
+    return savedLinkOf(this.#device)
+  }
+
+  /** Links a client that was paired with another sandbox. The phones here have new keys, as after a reinstall. */
+  restoreLink(saved: SavedLink): void {
+    this.link(restoredDevice(this.phone, saved))
   }
 
   /** Removes the linked client, which gets 401 now and at every later login. */

@@ -27,6 +27,7 @@ export type { ChatState, Presence } from './presence.js'
 export type { BusinessProfile, Profile } from './profile.js'
 export type { Receipt } from './receipts.js'
 export type { Violation } from './referee.js'
+export type { SavedLink } from './saved-link.js'
 export type { ChatMessage } from './transcript.js'
 export type { Sandbox, SandboxOptions }
 
