@@ -38,10 +38,10 @@ export async function setTimer(actor: Actor, jid: string, seconds: number): Prom
   const ack = await ask(actor, ({ actions, relay }) =>
     relay.send({ id, to, raw: actions.chats.timerMessage(seconds), again: false }),
   )
-  if (ack.outcome === 'unanswered') throw unanswered('WhatsApp did not confirm the new timer')
   if (ack.outcome === 'refused') {
     actor.instance.guard.observe({ type: 'send-failed', id, code: ack.code })
     throw badRequest('whatsapp_refused', `WhatsApp refused the new timer with error ${ack.code}`)
   }
+  if (ack.outcome !== 'acked') throw unanswered('WhatsApp did not confirm the new timer')
   await record(actor, { type: 'chat', chat: { jid, disappearingSeconds: seconds } })
 }

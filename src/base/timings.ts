@@ -4,8 +4,10 @@ import { HOUR, MINUTE, SECOND } from './time.js'
 export const defaultTimings = {
   /** How long a synchronous send may wait for pacing and typing. */
   syncSendMs: 20 * SECOND,
-  /** How long to wait for the server's ack before the same id goes out again. */
+  /** How long after a message is on the wire to wait for the server's ack before the same id goes out again. */
   ackMs: 10 * SECOND,
+  /** How long a send waits for a member list, device lists or keys. Below the minute that Baileys gives a query. */
+  prepareMs: 55 * SECOND,
   /** How long a message that came without content waits for the phone's copy before a placeholder stands in. */
   absentMs: 15 * SECOND,
   /** The same for a message that did not decrypt, whose sender has been asked to send it again. */

@@ -47,7 +47,9 @@ export function refusalStatusOf(outcome: SendOutcome): 200 | 403 | 429 {
   return outcome.status === 'rate_limited' ? 429 : 403
 }
 
-export const sendStatusOf = (outcome: SendOutcome) => (outcome.status === 'queued' ? 202 : refusalStatusOf(outcome))
+/** Only a client that has asked for the queue expects a 202. */
+export const sendStatusOf = (outcome: SendOutcome) =>
+  outcome.status === 'queued' && outcome.queued ? 202 : refusalStatusOf(outcome)
 
 export const sendAnswer = (outcome: SendOutcome): Schemas['SendResponse'] => ({
   ...baseOf(outcome),

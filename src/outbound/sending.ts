@@ -1,6 +1,6 @@
 import { type MessageError, summarize } from '../archive/view.js'
 import { shown } from '../base/address.js'
-import { iso } from '../base/time.js'
+import { iso, within } from '../base/time.js'
 import { type Manners, mannersOf } from '../behavior/manners.js'
 import type { Core } from '../core.js'
 import type { Tx } from '../db/store.js'
@@ -9,7 +9,7 @@ import { newMessageId } from '../whatsapp/compose.js'
 import { clear } from './clearance.js'
 import { contentOf, type Order } from './draft.js'
 import { Idempotency, type Repeatable } from './idempotency.js'
-import { putOnWire } from './wire.js'
+import { putOnWire, type Try } from './wire.js'
 
 interface Summary extends Manners {
   instanceId: string
@@ -25,6 +25,7 @@ interface Summary extends Manners {
 
 interface Accepted extends Summary {
   messageId: string
+  /** Whether the client asked for the queue. A synchronous send that is slow to reach the wire has that status too. */
   queued: boolean
   delayMs: number
 }
@@ -46,6 +47,9 @@ export interface SendCall {
   read(): Admitted | Promise<Admitted>
   idempotency?: Repeatable
 }
+
+/** So many ids of unconfirmed sends are kept for repeats. The repeat of an older one says `queued` until its ack. */
+const MAX_UNCONFIRMED = 1000
 
 type Remember = (tx: Tx, accepted: Accepted) => Promise<void>
 
@@ -73,6 +77,7 @@ function summaryOf(instance: Instance, { request }: Order, chatJid: string): Sum
 /** The way in for every send that a client asks for. */
 export class Sending {
   readonly #idempotency: Idempotency<Accepted>
+  readonly #unconfirmed = new Set<string>()
 
   constructor(private readonly core: Core) {
     this.#idempotency = new Idempotency(core.store)
@@ -104,7 +109,7 @@ export class Sending {
     const { core } = this
     const { request } = order
     instance.link.requireSession()
-    return instance.dispatcher.runDirect(async (own) => {
+    const work = async (own: (seq: number) => void, answer: (outcome: SendOutcome) => void): Promise<SendOutcome> => {
       const send = { chat: await instance.identities.known(core.store.db, order.to), origin: 'api', request } as const
       const id = newMessageId()
       const accept = (chat: string, delayMs: number): Accepted => ({
@@ -132,11 +137,40 @@ export class Sending {
           : { ...refusal, status: 'rate_limited', waitMs: Math.ceil(cleared.ms) }
       }
       const accepted = accept(cleared.chat, cleared.waitedMs)
-      const result = await putOnWire(instance, core, { ...cleared, id, number: 1, request })
-      return result.is === 'failed'
-        ? failed(accepted, result.error)
-        : { ...accepted, status: 'sent', confirmed: result.is === 'acked' }
+      return this.#firstTry(instance, { ...cleared, id, number: 1, request }, accepted, answer)
+    }
+    return new Promise((answer, reject) =>
+      instance.dispatcher.runDirect((own) => work(own, answer)).then(answer, reject),
+    )
+  }
+
+  /** Calls `answer` if the client would wait too long. The try goes on, and its row stays in hand until it ends. */
+  async #firstTry(
+    instance: Instance,
+    attempt: Try,
+    accepted: Accepted,
+    answer: (outcome: SendOutcome) => void,
+  ): Promise<SendOutcome> {
+    const { ackMs } = this.core.timings
+    let onWire = false
+    const unfinished = (): SendOutcome => {
+      if (!onWire) return { ...accepted, status: 'queued' }
+      this.#unconfirmed.add(attempt.id)
+      const [oldest = ''] = this.#unconfirmed
+      if (this.#unconfirmed.size > MAX_UNCONFIRMED) this.#unconfirmed.delete(oldest)
+      return { ...accepted, status: 'sent', confirmed: false }
+    }
+    const trying = putOnWire(instance, this.core, {
+      ...attempt,
+      onWire(out) {
+        onWire = out
+      },
     })
+    // It has as long to reach the wire as it then has for its ack.
+    if (!(await within(ackMs, trying)) && !(onWire && (await within(ackMs, trying)))) answer(unfinished())
+    const result = await trying
+    if (result.is === 'failed') return failed(accepted, result.error)
+    return result.is === 'acked' ? { ...accepted, status: 'sent', confirmed: true } : unfinished()
   }
 
   async #repeat(accepted: Accepted): Promise<SendOutcome> {
@@ -148,8 +182,10 @@ export class Sending {
       .where('id', '=', accepted.messageId)
       .where('direction', '=', 'outbound')
       .executeTakeFirst()
-    return message?.error
-      ? failed(accepted, JSON.parse(message.error))
-      : { ...accepted, status: 'sent', confirmed: message?.status !== 'queued' }
+    if (message?.error) return failed(accepted, JSON.parse(message.error))
+    const confirmed = message?.status !== 'queued'
+    return confirmed || this.#unconfirmed.has(accepted.messageId)
+      ? { ...accepted, status: 'sent', confirmed }
+      : { ...accepted, status: 'queued' }
   }
 }

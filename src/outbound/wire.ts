@@ -26,6 +26,8 @@ export interface Try {
   request: SendRequest
   /** Who gets a story. */
   audience?: string[]
+  /** Told when a copy has gone on the wire, and when WhatsApp has refused that copy. */
+  onWire?(out: boolean): void
 }
 
 export type TryResult = { is: 'acked' | 'unconfirmed' } | { is: 'failed'; error: MessageError }
@@ -39,10 +41,10 @@ function refusal(code: number): MessageError {
     : { code: 'refused', message: `WhatsApp refused it with error ${code}` }
 }
 
-async function relay(instance: Instance, { id, to, raw, number, audience }: Try): Promise<TryResult> {
+async function relay(instance: Instance, { id, to, raw, number, audience, onWire }: Try): Promise<TryResult> {
   const { link, guard } = instance
   try {
-    const ack = await link.session?.relay.send({ id, to, raw, again: number > 1, audience })
+    const ack = await link.session?.relay.send({ id, to, raw, again: number > 1, audience, onWire })
     if (ack?.outcome !== 'refused') return { is: ack?.outcome === 'acked' ? 'acked' : 'unconfirmed' }
     if (ack.code >= 500 && number < MAX_ERRORS) return { is: 'unconfirmed' }
     guard.observe({ type: 'send-failed', id, code: ack.code })

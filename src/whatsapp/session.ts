@@ -21,6 +21,7 @@ import type { Browser } from './browsers.js'
 import type { Version } from './client-version.js'
 import { closeCauseOf } from './close-cause.js'
 import { compose } from './compose.js'
+import { FirstCopies } from './first-copy.js'
 import { preventBarePresence } from './fixes/bare-presence.js'
 import { limitHandshake } from './fixes/frame-timeouts.js'
 import { replaceKeyTransactions } from './fixes/key-transactions.js'
@@ -49,7 +50,7 @@ export interface SessionOptions extends TransportOptions {
   version: Version
   browser: Browser
   storage: SessionStorage
-  timings: Pick<Timings, 'ackMs' | 'deafMs' | 'handshakeMs'>
+  timings: Pick<Timings, 'ackMs' | 'prepareMs' | 'deafMs' | 'handshakeMs'>
   log: Logger
   onEvent(event: SessionEvent): void
 }
@@ -101,7 +102,12 @@ export class Session {
     const onDeaf = (): void => this.#abort('deaf')
     this.account = new Account(socket)
     this.actions = new Actions(socket, { forgetGroup: (jid) => void this.#groups.delete(jid) })
-    this.relay = new Relay(socket, timings.ackMs, onDeaf)
+    this.relay = new Relay(socket, {
+      copies: new FirstCopies(socket, { group: (jid) => this.#group(jid), prepareMs: timings.prepareMs }),
+      ackMs: timings.ackMs,
+      onDeaf,
+      onError: (err) => log.debug({ err }, 'what follows a send was not done'),
+    })
     this.media = new MediaTransfer(socket, this.#transport, logger)
     this.#stanzas = new StanzaQueue(socket, {
       deafMs: timings.deafMs,

@@ -198,7 +198,8 @@ export interface Received extends Envelope {
   raw?: Buffer
 }
 
-export type Ack = { outcome: 'acked' } | { outcome: 'refused'; code: number } | { outcome: 'unanswered' }
+/** `unanswered` has been on the wire and may have arrived; `unsent` has not. */
+export type Ack = { outcome: 'acked' | 'unanswered' | 'unsent' } | { outcome: 'refused'; code: number }
 
 /** A recipient's word on messages that the account sent. */
 export interface Receipt {

@@ -123,8 +123,3 @@ export function envelopeOf(message: proto.IMessage, chat: string): StanzaEnvelop
     nodes: [...(Object.keys(meta).length ? [{ tag: 'meta', attrs: meta }] : []), ...nativeFlowNodes(content, chat)],
   }
 }
-
-export function stanzaExtras(message: proto.IMessage, chat: string) {
-  const { attrs, nodes } = envelopeOf(message, chat)
-  return { additionalAttributes: attrs, additionalNodes: nodes }
-}

@@ -1,0 +1,241 @@
+import {
+  type BinaryNode,
+  encodeSignedDeviceIdentity,
+  encodeWAMessage,
+  type GroupMetadata,
+  isHostedLidUser,
+  isHostedPnUser,
+  proto,
+  type WASocket,
+} from '@whiskeysockets/baileys'
+import {
+  getMessageReportingToken,
+  shouldIncludeReportingToken,
+} from '@whiskeysockets/baileys/lib/Utils/reporting-utils.js'
+import { chatKind } from '../base/address.js'
+import { within } from '../base/time.js'
+import { type AddressForm, addressOf, findPeople, formOf, ownAddresses, type Person } from './addressing.js'
+import { userJid } from './jid.js'
+import { PrivacyTokens } from './privacy-tokens.js'
+import { envelopeOf } from './write/stanza.js'
+
+const HOSTED_DEVICE = 99
+
+export interface Letter {
+  id: string
+  to: string
+  message: proto.IMessage
+  /** Whether this id may have been on the wire before. */
+  again: boolean
+  /** Who gets a story. */
+  audience?: string[]
+}
+
+/** A stanza that is ready for the wire. */
+export interface FirstCopy {
+  stanza: BinaryNode
+  /** Set when the people that it goes to could have been addressed in the other form too. */
+  form?: AddressForm
+  /** To be called once WhatsApp has taken it. */
+  onAccepted?(): Promise<void>
+}
+
+export interface FirstCopyOptions {
+  group(jid: string): Promise<GroupMetadata>
+  /** How long to wait for each answer that a stanza needs. */
+  prepareMs: number
+}
+
+/** WhatsApp has left a query unanswered, which says nothing against the message. */
+export class NoAnswerError extends Error {}
+
+interface Parts {
+  to: string
+  /** The account, in the stanza's address form. */
+  sender: string
+  attrs?: BinaryNode['attrs']
+  /** A `to` node for each device that gets a ciphertext of its own. */
+  participants: BinaryNode[]
+  shared?: BinaryNode
+  tokens?: BinaryNode[]
+}
+
+const isHosted = (jid: string): boolean =>
+  Boolean(isHostedLidUser(jid) || isHostedPnUser(jid)) || jid.includes(`:${HOSTED_DEVICE}@`)
+
+const startsSession = ({ content }: BinaryNode): boolean =>
+  Array.isArray(content) && content.some(({ attrs }) => attrs.type === 'pkmsg')
+
+/**
+ * Builds the stanza of a message for a contact, a group or a story's audience. Baileys' `relayMessage` would hold the
+ * account's one lock through every query, miss the `mediatype` of wrapped messages, and not say when it has written.
+ * Nothing here takes a lock while it waits for WhatsApp, and nothing here writes to the socket but queries.
+ */
+export class FirstCopies {
+  readonly #tokens: PrivacyTokens
+
+  constructor(
+    private readonly socket: WASocket,
+    private readonly options: FirstCopyOptions,
+  ) {
+    this.#tokens = new PrivacyTokens(socket)
+  }
+
+  /** `form` is a wish: a group has its own, and of some people only one address is known. */
+  build(letter: Letter, form: AddressForm): Promise<FirstCopy> {
+    if (chatKind(letter.to) === 'group') return this.#toGroup(letter)
+    return letter.audience ? this.#toAudience(letter, letter.audience, form) : this.#toContact(letter, form)
+  }
+
+  async #toContact(letter: Letter, wish: AddressForm): Promise<FirstCopy> {
+    const { socket } = this
+    const { message } = letter
+    const tokens = this.#tokens
+    const own = ownAddresses(socket)
+    const [person = {}] = await this.#answer(findPeople(socket, [letter.to]))
+    const to = addressOf(person, own.lid ? wish : 'pn')
+    const form = formOf(to)
+    const sender = addressOf(own, form)
+    const devices = await this.#devices([sender, to])
+    const ownCopy = {
+      deviceSentMessage: { destinationJid: to, message },
+      messageContextInfo: message.messageContextInfo,
+    }
+    const participants = await this.#encrypt(devices, message, envelopeOf(message, to).enc, ownCopy)
+    if (!participants.some(({ attrs }) => userJid(attrs.jid) === to)) {
+      throw new Error('WhatsApp gave no keys for any device of the recipient')
+    }
+    const toOther = to !== sender
+    const stanza = await this.#assemble(letter, {
+      to,
+      sender,
+      attrs: form === 'lid' && person.pn ? { peer_recipient_pn: person.pn } : {},
+      participants,
+      tokens: toOther ? await tokens.nodesFor(person) : [],
+    })
+    return {
+      stanza,
+      form: person.lid && person.pn ? form : undefined,
+      onAccepted: toOther && !message.protocolMessage ? () => tokens.issue(person) : undefined,
+    }
+  }
+
+  async #toGroup(letter: Letter): Promise<FirstCopy> {
+    const { to } = letter
+    const { keys } = this.socket.authState
+    const {
+      participants: members,
+      addressingMode = 'lid',
+      ephemeralDuration,
+    } = await this.#answer(this.options.group(to))
+    const sender = addressOf(ownAddresses(this.socket), addressingMode)
+    const devices = await this.#devices(members.map(({ id }) => id))
+    const holders = async (): Promise<Record<string, boolean>> => (await keys.get('sender-key-memory', [to]))[to] ?? {}
+    // The lost copy may have been the one that carried our sender key to the members.
+    const known = letter.again ? {} : await holders()
+    const needy = devices.filter((jid) => !known[jid])
+    const sealed = await this.#seal(letter, sender, needy)
+    const attrs = {
+      addressing_mode: addressingMode,
+      ...(ephemeralDuration && { expiration: String(ephemeralDuration) }),
+    }
+    return {
+      stanza: await this.#assemble(letter, { to, sender, attrs, ...sealed }),
+      // Only now do they have the key: a stanza that is refused gives it to nobody.
+      async onAccepted() {
+        const given = sealed.participants.map(({ attrs }) => [attrs.jid, true])
+        if (!given.length) return
+        await keys.set({ 'sender-key-memory': { [to]: { ...(await holders()), ...Object.fromEntries(given) } } })
+      },
+    }
+  }
+
+  async #toAudience(letter: Letter, audience: string[], wish: AddressForm): Promise<FirstCopy> {
+    const own = ownAddresses(this.socket)
+    const people = await this.#answer(findPeople(this.socket, audience))
+    const form = own.lid ? wish : 'pn'
+    const addresses = (each: Person[]): string[] => each.map((person) => addressOf(person, form))
+    // The account's own phone shows a story only if it is in the list too.
+    const devices = await this.#devices(addresses([...people, own]))
+    const sealed = await this.#seal(letter, addressOf(own, 'lid'), devices)
+    const viewers = new Set(addresses(people))
+    if (!sealed.participants.some(({ attrs }) => viewers.has(userJid(attrs.jid)))) {
+      throw new Error('WhatsApp gave no keys for anyone in the audience')
+    }
+    return {
+      stanza: await this.#assemble(letter, { to: letter.to, sender: addressOf(own, form), ...sealed }),
+      form: people.some(({ lid, pn }) => lid && pn) ? form : undefined,
+    }
+  }
+
+  /** Encrypts once under the account's sender key, and hands that key to these devices. */
+  async #seal(
+    { to, message }: Letter,
+    meId: string,
+    devices: string[],
+  ): Promise<Pick<Parts, 'participants' | 'shared'>> {
+    const { enc } = envelopeOf(message, to)
+    const { ciphertext, senderKeyDistributionMessage: key } = await this.socket.signalRepository.encryptGroupMessage({
+      group: to,
+      data: encodeWAMessage(message),
+      meId,
+    })
+    const handOver = { senderKeyDistributionMessage: { groupId: to, axolotlSenderKeyDistributionMessage: key } }
+    const takers = devices.filter((jid) => !isHosted(jid))
+    return {
+      participants: await this.#encrypt(takers, handOver, enc),
+      shared: { tag: 'enc', attrs: { v: '2', type: 'skmsg', ...enc }, content: ciphertext },
+    }
+  }
+
+  /** Every device of these users but this one. */
+  async #devices(users: string[]): Promise<string[]> {
+    const { user } = this.socket
+    const devices = await this.#answer(this.socket.getUSyncDevices([...new Set(users)], true, false))
+    return devices.map(({ jid }) => jid).filter((jid) => jid !== user?.id && jid !== user?.lid)
+  }
+
+  /** Leaves out the devices with which no session can be had. The account's own get `ownCopy`, if there is one. */
+  async #encrypt(
+    devices: string[],
+    message: proto.IMessage,
+    enc: BinaryNode['attrs'],
+    ownCopy?: proto.IMessage,
+  ): Promise<BinaryNode[]> {
+    const { socket } = this
+    await this.#answer(socket.assertSessions(devices))
+    // Baileys throws only when it could encrypt for none of them.
+    const encrypted = await socket.createParticipantNodes(devices, message, enc, ownCopy).catch(() => undefined)
+    return encrypted?.nodes ?? []
+  }
+
+  async #assemble({ id, message }: Letter, parts: Parts): Promise<BinaryNode> {
+    const { to, participants, shared, tokens = [] } = parts
+    const { account } = this.socket.authState.creds
+    const envelope = envelopeOf(message, to)
+    const content: BinaryNode[] = participants.length ? [{ tag: 'participants', attrs: {}, content: participants }] : []
+    if (shared) content.push(shared)
+    if (account && participants.some(startsSession)) {
+      content.push({ tag: 'device-identity', attrs: {}, content: encodeSignedDeviceIdentity(account, true) })
+    }
+    if (shouldIncludeReportingToken(message)) {
+      // Only with `fromMe` unset does Baileys derive the token from both the sender and the chat, as whatsmeow does.
+      const key = { id, remoteJid: to, participant: parts.sender }
+      const reporting = await getMessageReportingToken(
+        Buffer.from(proto.Message.encode(message).finish()),
+        message,
+        key,
+      )
+      if (reporting) content.push(reporting)
+    }
+    content.push(...tokens, ...envelope.nodes)
+    return { tag: 'message', attrs: { id, to, ...envelope.attrs, ...parts.attrs }, content }
+  }
+
+  /** Baileys gives up on a query after a minute and then goes on as if the answer were empty, so this comes first. */
+  async #answer<T>(asking: Promise<T>): Promise<T> {
+    const answer = await within(this.options.prepareMs, asking)
+    if (answer === undefined) throw new NoAnswerError('WhatsApp did not answer in time')
+    return answer
+  }
+}
