@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { availableParallelism } from 'node:os'
+import { dirname } from 'node:path'
 import { parseArgs } from 'node:util'
 import ts from 'typescript'
 import { missingServers, startPostgres } from './servers.js'
@@ -16,14 +17,14 @@ const SLOW = ['crash', 'failover', 'soak', 'staying-linked', 'cluster', 'console
 const ON_POSTGRES =
   `actions-chats actions-contacts actions-groups antiban-gate archive-account archive-messages chat-export
   handoff identity instances link-page main-job media-local message-kinds-received
-  opt-out queue send-follow-ups tenants topics webhooks websocket`.split(/\s+/)
+  opt-out queue released/data send-follow-ups tenants topics webhooks websocket`.split(/\s+/)
 
 function compile() {
   rmSync(BUILT, { recursive: true, force: true })
-  mkdirSync(`${BUILT}/support`, { recursive: true })
   const compilerOptions = { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ES2023 }
   for (const file of readdirSync('test', { recursive: true }).filter((name) => name.endsWith('.ts'))) {
     const { outputText } = ts.transpileModule(readFileSync(`test/${file}`, 'utf8'), { compilerOptions })
+    mkdirSync(dirname(`${BUILT}/${file}`), { recursive: true })
     writeFileSync(`${BUILT}/${file.replace(/ts$/, 'js')}`, outputText.replaceAll('../src/', '../dist/'))
   }
 }
@@ -44,7 +45,7 @@ async function runFile(name, env) {
 }
 
 const { values, positionals } = parseArgs({ options: { postgres: { type: 'boolean' } }, allowPositionals: true })
-const all = readdirSync('test').flatMap((file) => /^(.+)\.test\.ts$/.exec(file)?.[1] ?? [])
+const all = readdirSync('test', { recursive: true }).flatMap((file) => /^(.+)\.test\.ts$/.exec(file)?.[1] ?? [])
 const named = positionals.map((path) => path.replace(/^test\/|\.test\.ts$/g, ''))
 const unknown = named.find((name) => !all.includes(name))
 const problem = unknown ? `There is no test/${unknown}.test.ts` : values.postgres && missingServers('PostgreSQL')
