@@ -4,6 +4,7 @@ import { Chat } from './chat.js'
 import type { Connection } from './connection.js'
 import { type Content, toMessage } from './content.js'
 import { Countdown } from './countdown.js'
+import { type Delivery, defaultDelivery } from './delivery.js'
 import type { Browser, Device } from './device.js'
 import { ownEnvelope } from './envelope.js'
 import { SandboxError } from './errors.js'
@@ -42,6 +43,8 @@ export class Account {
   readonly stanzas: BinaryNode[] = []
   readonly presences: Presence[] = []
   readonly history: History
+  /** How the backlog and stories reach the client. Change its fields. */
+  readonly delivery: Delivery
   /** Set before linking, it keeps the app-state key from the client until `shareAppStateKey`. */
   holdAppStateKey = false
   /** How often the client has asked for expired media to be uploaded again. */
@@ -61,6 +64,7 @@ export class Account {
   constructor(network: Network, phone: Phone) {
     this.#network = network
     this.phone = phone
+    this.delivery = defaultDelivery(network.strict)
     this.appState = new AppState(network, this)
     this.history = new History(network, this)
   }
@@ -121,6 +125,11 @@ export class Account {
   /** How many messages the client has yet to confirm with a receipt or an ack. */
   get pending(): number {
     return this.#device?.mailbox.messages ?? 0
+  }
+
+  /** The same for stanzas of every kind. */
+  get unconfirmed(): number {
+    return this.#device?.mailbox.size ?? 0
   }
 
   get browser(): Browser | undefined {
@@ -262,6 +271,12 @@ export class Account {
     socket.send(stanza)
   }
 
+  /** Holds any stanza for the client, and delivers it at each login until the client confirms it. */
+  post(stanza: BinaryNode): void {
+    if (!this.#device) throw new SandboxError('not_linked', `No client is linked to ${this.number}`)
+    this.#device.mailbox.post(stanza)
+  }
+
   /** Sends the server's own keep-alive. */
   ping(): void {
     this.inject(node('iq', { from: S_WHATSAPP_NET, type: 'get', xmlns: 'urn:xmpp:ping', id: stanzaId(), t: seconds() }))
@@ -285,6 +300,7 @@ export class Account {
   link(device: Device): void {
     this.unlink()
     this.#device = device
+    device.mailbox.delivery = this.delivery
   }
 
   /** @internal Makes a socket that has just logged in the only one. */

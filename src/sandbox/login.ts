@@ -1,6 +1,7 @@
 import { type BinaryNode, toNumber } from '@whiskeysockets/baileys'
 import type { Account } from './account.js'
 import { relayCall } from './call.js'
+import { takeAck, takeBatchRequest } from './confirmations.js'
 import type { Connection, StanzaHandler } from './connection.js'
 import type { Device } from './device.js'
 import { answerIq } from './iq.js'
@@ -44,7 +45,7 @@ export function logIn(
 }
 
 function dispatch(login: Login, stanza: BinaryNode): void | Promise<void> {
-  const { network, account, device } = login
+  const { network, account } = login
   network.record(account.stanzas, stanza)
   switch (stanza.tag) {
     case 'iq':
@@ -54,8 +55,9 @@ function dispatch(login: Login, stanza: BinaryNode): void | Promise<void> {
     case 'receipt':
       return relayReceipt(login, stanza)
     case 'ack':
-      // An ack with an error ends delivery too: the device has seen the stanza and does not want it again.
-      return device.mailbox.confirm(stanza.attrs.class ?? '', stanza.attrs)
+      return takeAck(login, stanza)
+    case 'ib':
+      return takeBatchRequest(login, stanza)
     case 'presence':
       return notePresence(login, stanza)
     case 'chatstate':

@@ -1,13 +1,11 @@
-import {
-  type BinaryNode,
-  extractE2ESessionFromRetryReceipt,
-  getBinaryNodeChild,
-  getBinaryNodeChildren,
-} from '@whiskeysockets/baileys'
+import { type BinaryNode, extractE2ESessionFromRetryReceipt, getBinaryNodeChild } from '@whiskeysockets/baileys'
+import { idsIn, matchAnswer } from './confirmations.js'
 import type { Login } from './login.js'
 import { mediaIn } from './media-cipher.js'
 import { answerMediaRetry } from './media-retry.js'
+import type { Letter } from './outgoing.js'
 import type { Phone } from './phone.js'
+import { checkReadReceipt, checkReceipt } from './rules/answers.js'
 import { node, seconds } from './stanza.js'
 
 /** A receipt that an account sent for a phone's message. */
@@ -31,13 +29,11 @@ export function relayReceipt(login: Login, stanza: BinaryNode): void {
     return
   }
 
-  const items = getBinaryNodeChildren(getBinaryNodeChild(stanza, 'list'), 'item')
-  const ids = [id, ...items.flatMap(({ attrs }) => attrs.id ?? [])]
+  const ids = idsIn(stanza)
   const author = type === 'sender' ? account.phone : network.user(participant ?? to)
-  if (CONFIRMING.has(type)) for (const id of ids) device.mailbox.confirm('message', { id })
-  if (!author) return
+  const letter = author && device.recall(author, id)
+  if (!accept(login, stanza, letter) || !author) return
 
-  const letter = device.recall(author, id)
   const shown = shownAs(type)
   if (shown && author !== account.phone) {
     for (const id of ids) {
@@ -54,6 +50,29 @@ export function relayReceipt(login: Login, stanza: BinaryNode): void {
   } else if (CONFIRMING.has(type) && !network.recording && !mediaIn(letter.message)) {
     device.forget(letter)
   }
+}
+
+const READING = new Set(['read', 'read-self', 'played', 'played-self'])
+
+/** Confirms what a receipt answers. False if it breaks a rule, and a strict server lets it come to nothing. */
+function accept(login: Login, receipt: BinaryNode, letter: Letter | undefined): boolean {
+  const { network, account, device } = login
+  const { type } = receipt.attrs
+  if (network.strict && READING.has(type ?? '')) {
+    const breach = checkReadReceipt(receipt, letter && String(letter.envelope.from), device)
+    if (breach) network.referee.report(account, breach.rule, breach.detail, receipt)
+    return !breach
+  }
+  if (!CONFIRMING.has(type) && type !== 'retry') return true
+  const matches = idsIn(receipt).map((id) => {
+    const held = device.mailbox.withId(id).filter(({ tag }) => tag === 'message' || tag === 'status' || tag === 'call')
+    return matchAnswer(login, receipt, held, (stanza) => checkReceipt(receipt, stanza, device))
+  })
+  for (const { stanza } of matches) {
+    // Only an ack of its own class confirms a story under the tag `status`.
+    if (stanza && stanza.tag !== 'status' && type !== 'retry') device.mailbox.confirm(stanza)
+  }
+  return matches.every(({ breach }) => !breach)
 }
 
 /** What the author gets to see. The other types stay between an account's own devices. */

@@ -8,6 +8,7 @@ import {
   toNumber,
   type WAMessageKey,
 } from '@whiskeysockets/baileys'
+import { correctOwnKey } from './fixes/own-address.js'
 import { userJid } from './jid.js'
 import { readContent } from './read/content.js'
 import type { Envelope, Missing, Received } from './types.js'
@@ -29,8 +30,10 @@ export function addressOf(key: WAMessageKey, ownJid: string): Pick<Envelope, 'ch
 }
 
 /** Throws on a stanza that names no sender or id, which Baileys refuses too. */
-export function envelopeOf(stanza: BinaryNode, { me }: AuthenticationCreds): Envelope {
+export function envelopeOf(stanza: BinaryNode, creds: AuthenticationCreds): Envelope {
+  const { me } = creds
   const { key, pushName } = decodeMessageNode(stanza, me?.id ?? '', me?.lid ?? '').fullMessage
+  correctOwnKey(key, stanza, creds)
   const receivedAt = Date.now()
   return {
     id: stanza.attrs.id ?? '',

@@ -3,6 +3,8 @@ import {
   type BinaryNode,
   getAllBinaryNodeChildren,
   getHistoryMsg,
+  isJidMetaAI,
+  NACK_REASONS,
   proto,
   unpadRandomMax16,
   writeRandomPadMax16,
@@ -11,8 +13,8 @@ import { sha256 } from '../base/tokens.js'
 import { dropOwnAlternateAddress } from './fixes/own-address.js'
 import { envelopeOf, type Journalled } from './journal.js'
 import { type KeyStore, SessionClosedError } from './key-store.js'
+import type { MessageSteps } from './message-steps.js'
 import type { JournalledStep } from './ratchet.js'
-import type { StanzaHandler } from './stanza-queue.js'
 import type { Envelope, JournalEntry, Missing, SessionStorage } from './types.js'
 
 export interface ReceiverOptions {
@@ -39,22 +41,27 @@ function announcesHistory(bytes: Uint8Array): boolean {
   }
 }
 
-/** Journals every message stanza before Baileys acknowledges it: its plaintext, or the fact that it had none. */
+/** Journals every message stanza before it is answered: its plaintext, or the fact that it had none. */
 export class MessageReceiver {
   #inHand?: { stanza: BinaryNode; envelope: Envelope; journalled: boolean }
 
   constructor(private readonly options: ReceiverOptions) {}
 
-  readonly handle: StanzaHandler = async (stanza, proceed) => {
+  async handle(stanza: BinaryNode, steps: MessageSteps): Promise<void> {
     const { creds, keys } = this.options
+    const children = getAllBinaryNodeChildren(stanza)
+    // An AI's answer is sealed with the secret of the question, and is no part of a talk with a customer.
+    if (children.some(({ tag, attrs }) => tag === 'enc' && attrs.type === 'msmsg')) {
+      return steps.decline(stanza, NACK_REASONS.MissingMessageSecret)
+    }
+    if (isJidMetaAI(stanza.attrs.from)) return steps.decline(stanza)
     dropOwnAlternateAddress(stanza, creds)
     let envelope: Envelope
     try {
       envelope = envelopeOf(stanza, creds)
     } catch {
-      return proceed()
+      return steps.decline(stanza, NACK_REASONS.ParsingError)
     }
-    const children = getAllBinaryNodeChildren(stanza)
     const inHand = { stanza, envelope, journalled: false }
     this.#inHand = inHand
 
@@ -66,9 +73,11 @@ export class MessageReceiver {
       const viewOnce = children.some(({ tag, attrs }) => tag === 'unavailable' && attrs.type?.startsWith('view_once'))
       await this.#journalMissing(viewOnce ? 'view_once' : 'absent')
     }
-    await proceed()
-    // Baileys gave up on it without trying to decrypt. On a closed socket this throws, and the server delivers again.
-    if (!inHand.journalled) await this.#journalMissing('undecryptable')
+    const message = await steps.open(stanza).finally(async () => {
+      // Baileys gave up without trying to decrypt. On a closed socket this throws, and the server delivers again.
+      if (!inHand.journalled) await this.#journalMissing('undecryptable')
+    })
+    await steps.answer(stanza, message)
   }
 
   readonly decrypt = async (ciphertext: Uint8Array, step: JournalledStep): Promise<Uint8Array> => {

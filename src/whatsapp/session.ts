@@ -1,6 +1,7 @@
 import type { Agent } from 'node:https'
 import {
   type AuthenticationCreds,
+  type BinaryNode,
   DEFAULT_CONNECTION_CONFIG,
   type GroupMetadata,
   initAuthCreds,
@@ -34,6 +35,7 @@ import { userJid } from './jid.js'
 import { decodeKey } from './key-codec.js'
 import { KeyStore, SessionClosedError } from './key-store.js'
 import { MediaTransfer } from './media-transfer.js'
+import { MessageSteps } from './message-steps.js'
 import { type BaileysLogger, quietLogger } from './quiet-logger.js'
 import { durableRatchet } from './ratchet.js'
 import { readGroup } from './read/group.js'
@@ -114,7 +116,9 @@ export class Session {
       onDeaf,
       onError: (err) => err instanceof SessionClosedError || log.warn({ err }, 'a stanza could not be handled'),
     })
-    this.#stanzas.intercept('message', receiver.handle)
+    const steps = new MessageSteps(socket, this.#stanzas.answers, logger)
+    this.#stanzas.intercept('message', (stanza) => receiver.handle(stanza, steps))
+    this.#stanzas.intercept('status', (stanza) => receiver.handle(stanza, steps))
     this.#interceptReceiptsAndNotifications(creds)
     closePromptly(socket)
     limitHandshake(socket, timings.handshakeMs)
@@ -222,6 +226,8 @@ export class Session {
       if (change) onEvent({ type: 'change', change })
       await passReceipt(stanza, proceed)
     })
+    // On arrival too, since the notice waits its turn among messages and a send does not.
+    this.#socket.ws.on('CB:notification,type:w:gp2', ({ attrs }: BinaryNode) => this.#groups.delete(attrs.from ?? ''))
     this.#stanzas.intercept('notification', async ({ attrs }, proceed) => {
       if (attrs.type === 'w:gp2') this.#groups.delete(attrs.from ?? '')
       // Baileys #2672: it cannot take this step, and would wait for ever.

@@ -1,55 +1,105 @@
-import type { BinaryNode, WASocket } from '@whiskeysockets/baileys'
+import { type BinaryNode, getBinaryNodeChild, NACK_REASONS, type WASocket } from '@whiskeysockets/baileys'
 import { Lanes } from '../base/lanes.js'
+import { Answers } from './answers.js'
+import { Backlog } from './backlog.js'
 
 /** Handles one stanza. `proceed` hands it to Baileys, which is what acknowledges it to the server. */
 export type StanzaHandler = (stanza: BinaryNode, proceed: () => Promise<void>) => Promise<void>
 
 export interface StanzaQueueOptions {
   deafMs: number
-  /** One stanza has been in hand for too long: the socket still looks connected, but nothing gets through. */
+  /** A stanza has been in hand too long, or the backlog does not end: the socket looks connected, yet is of no use. */
   onDeaf(): void
   onError(error: unknown): void
 }
 
+/** Whether a notification changes the keys, addresses or members by which the messages around it are read. */
+function bearsOnMessages(notification: BinaryNode): boolean {
+  const has = (tag: string): boolean => Boolean(getBinaryNodeChild(notification, tag))
+  switch (notification.attrs.type) {
+    case 'devices':
+    case 'contacts':
+    case 'w:gp2':
+      return true
+    case 'encrypt':
+      return has('identity')
+    case 'account_sync':
+      return has('devices')
+    case 'mex':
+      return /LinkedProfiles|Lid/.test(getBinaryNodeChild(notification, 'update')?.attrs.op_name ?? '')
+    default:
+      return false
+  }
+}
+
+function laneOf(stanza: BinaryNode): string {
+  const ordered = stanza.tag === 'status' || (stanza.tag === 'notification' && bearsOnMessages(stanza))
+  return ordered ? 'message' : stanza.tag
+}
+
 /**
  * Stands between the socket and Baileys' handlers, so that a stanza can be stored before it is acknowledged.
- * Stanzas of one tag are handled in the order they arrived; Baileys alone lets live ones overtake the backlog.
+ * Messages and the notices that bear on them are handled in the order they arrived; Baileys alone lets live ones
+ * overtake the backlog. Receipts and other notices have a line each, so that no pile of messages holds them up.
  */
 export class StanzaQueue {
+  readonly answers: Answers
+  readonly #backlog: Backlog
   readonly #lanes = new Lanes()
   readonly #watchdogs = new Map<string, NodeJS.Timeout>()
+  #waiting = 0
 
   constructor(
     private readonly socket: WASocket,
     private readonly options: StanzaQueueOptions,
-  ) {}
+  ) {
+    this.answers = new Answers(socket)
+    this.answers.answerTheRest(options.onError)
+    this.#backlog = new Backlog(socket, {
+      silenceMs: options.deafMs,
+      waiting: () => this.#waiting,
+      onStalled: options.onDeaf,
+    })
+  }
 
-  intercept(tag: 'message' | 'receipt' | 'notification', handle: StanzaHandler): void {
+  intercept(tag: 'message' | 'status' | 'receipt' | 'notification', handle: StanzaHandler): void {
     const { ws } = this.socket
     const handlers = ws.listeners(`CB:${tag}`) as ((stanza: BinaryNode) => Promise<void>)[]
     ws.removeAllListeners(`CB:${tag}`)
     ws.on(`CB:${tag}`, (stanza: BinaryNode) => {
       const proceed = async (): Promise<void> => {
+        this.answers.settle(stanza)
         // With this attribute Baileys would put the stanza on a queue of its own and return at once.
         delete stanza.attrs.offline
         for (const handler of handlers) if (ws.isOpen) await handler(stanza)
       }
-      void this.#lanes.run(tag, async () => {
+      const lane = laneOf(stanza)
+      this.#waiting++
+      void this.#lanes.run(lane, async () => {
         if (!ws.isOpen) return
-        this.allow(tag, this.options.deafMs)
-        await handle(stanza, proceed).catch(this.options.onError)
-        clearTimeout(this.#watchdogs.get(tag))
+        this.allow(lane, this.options.deafMs)
+        await handle(stanza, proceed).catch((error: unknown) => this.#giveUp(stanza, error))
+        clearTimeout(this.#watchdogs.get(lane))
+        this.#waiting--
+        this.#backlog.advance()
       })
     })
   }
 
   /** Gives the stanza in hand `ms` from now. */
-  allow(tag: string, ms: number): void {
-    clearTimeout(this.#watchdogs.get(tag))
-    this.#watchdogs.set(tag, setTimeout(this.options.onDeaf, ms).unref())
+  allow(lane: string, ms: number): void {
+    clearTimeout(this.#watchdogs.get(lane))
+    this.#watchdogs.set(lane, setTimeout(this.options.onDeaf, ms).unref())
   }
 
   stop(): void {
+    this.#backlog.stop()
     for (const watchdog of this.#watchdogs.values()) clearTimeout(watchdog)
+  }
+
+  /** A failure of the database has cut the socket by now, so what could not be stored is delivered again. */
+  async #giveUp(stanza: BinaryNode, error: unknown): Promise<void> {
+    this.options.onError(error)
+    if (this.socket.ws.isOpen) await this.answers.ack(stanza, NACK_REASONS.UnhandledError).catch(this.options.onError)
   }
 }
