@@ -93,6 +93,8 @@ export async function readMessage(
     .selectFrom('message_receipts')
     .selectAll()
     .where('message_seq', '=', row.seq)
+    // The others only name a story's audience.
+    .where('status', '<>', 'sent')
     .orderBy('at')
     .execute()
   const labels = await db

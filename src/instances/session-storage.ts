@@ -1,3 +1,4 @@
+import { readResendable } from '../archive/resendable.js'
 import type { Core } from '../core.js'
 import { columns, prepared } from '../db/prepared.js'
 import type { Tables } from '../db/schema.js'
@@ -123,17 +124,20 @@ export function sessionStorage(instance: Instance, core: Core, link: LinkRecord)
 
     storeReceipt: (receipt) => store.write((tx) => applyReceipt(tx, instance, core, receipt)),
 
-    async readSentMessage(id, jid) {
+    async readSentMessage(id, jid, user) {
+      const chat = await instance.identities.canonical(store.db, jid)
+      const asker = user === instance.ownJid ? undefined : await instance.identities.aliases(store.db, user)
+      return readResendable(store.db, instanceId, { id, chat, asker })
+    },
+
+    async readGroupsWith(jids) {
       const rows = await store.db
-        .selectFrom('messages')
-        .select(['chat', 'raw'])
+        .selectFrom('group_members')
+        .select('group_jid')
         .where('instance_id', '=', instanceId)
-        .where('id', '=', id)
-        .where('direction', '=', 'outbound')
+        .where('jid', 'in', jids)
         .execute()
-      // Anyone can ask for a retry; only the chat it was sent to, or the account's own devices, get the message.
-      const asker = await instance.identities.canonical(store.db, jid)
-      return rows.find(({ chat }) => chat === asker || asker === instance.ownJid)?.raw ?? undefined
+      return rows.map(({ group_jid }) => group_jid)
     },
   }
 }

@@ -1,5 +1,6 @@
 import type { Attempt, Hold, Slot } from '../antiban/guard.js'
 import { countOutbound } from '../archive/chats.js'
+import { noteAudience } from '../archive/resendable.js'
 import { Refusal } from '../base/errors.js'
 import { sleep } from '../base/time.js'
 import { leadIn } from '../behavior/manners.js'
@@ -109,6 +110,7 @@ export async function clear(
         await tx.db.updateTable('messages').set({ details }).where('seq', '=', seq).execute()
       }
       if (audience) {
+        await noteAudience(tx, seq, audience)
         // A resend must go to the same people.
         const narrowed = JSON.stringify({ ...request, audience })
         await tx.db.updateTable('sends').set({ request: narrowed }).where('message_seq', '=', seq).execute()

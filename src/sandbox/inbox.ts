@@ -166,9 +166,10 @@ export class Inbox {
     ])
   }
 
-  /** How often this device has asked for a message again. */
-  retriesOf(author: Phone, id: string): number {
-    return this.#arrivals.get(`${author.number}/${id}`)?.retries ?? 0
+  /** How this device's retry receipt for a message was addressed, if it has sent one. */
+  lastRetry(author: Phone, id: string): { recipient?: string } | undefined {
+    const arrival = this.#arrivals.get(`${author.number}/${id}`)
+    return arrival?.retries ? { recipient: arrival.route.recipient?.toString() } : undefined
   }
 
   /** Drops the sender keys of others, as a new installation has none. */

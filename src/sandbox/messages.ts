@@ -11,6 +11,8 @@ import { fanOut, phoneOf, type Reader, staleListHash } from './fan-out.js'
 import type { Parcel } from './inbox.js'
 import type { Login } from './login.js'
 import { answerPeerMessage } from './peer-messages.js'
+import { checkDevices } from './rules/devices.js'
+import { checkRetryAnswer } from './rules/retries.js'
 import { type Attributes, node, seconds } from './stanza.js'
 
 const MAY_NOT_WRITE = 403
@@ -31,6 +33,12 @@ export function relayMessage(login: Login, stanza: BinaryNode): void {
     ack()
     const message = account.phone.incoming.decrypt({ sender, stanza, encs: getBinaryNodeChildren(stanza, 'enc') })
     if (message) answerPeerMessage(login, id, message)
+    return
+  }
+
+  checkDevices(login, stanza)
+  if (checkRetryAnswer(login, stanza)) {
+    ack({ error: INVALID_STANZA })
     return
   }
 

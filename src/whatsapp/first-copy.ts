@@ -15,6 +15,8 @@ import {
 import { chatKind } from '../base/address.js'
 import { within } from '../base/time.js'
 import { type AddressForm, addressOf, findPeople, formOf, ownAddresses, type Person } from './addressing.js'
+import { type DeviceLists, hashOfDevices } from './devices/lists.js'
+import { openSessions } from './devices/sessions.js'
 import { userJid } from './jid.js'
 import { PrivacyTokens } from './privacy-tokens.js'
 import { envelopeOf } from './write/stanza.js'
@@ -38,9 +40,12 @@ export interface FirstCopy {
   form?: AddressForm
   /** To be called once WhatsApp has taken it. */
   onAccepted?(): Promise<void>
+  /** To be called when the ack has the server's own hash of the devices. Gives a stanza for any that were left out. */
+  catchUp?(phash: string): Promise<BinaryNode | undefined>
 }
 
 export interface FirstCopyOptions {
+  lists: DeviceLists
   group(jid: string): Promise<GroupMetadata>
   /** How long to wait for each answer that a stanza needs. */
   prepareMs: number
@@ -106,15 +111,26 @@ export class FirstCopies {
       throw new Error('WhatsApp gave no keys for any device of the recipient')
     }
     const toOther = to !== sender
-    const stanza = await this.#assemble(letter, {
+    const parts: Parts = {
       to,
       sender,
       attrs: form === 'lid' && person.pn ? { peer_recipient_pn: person.pn } : {},
       participants,
       tokens: toOther ? await tokens.nodesFor(person) : [],
-    })
+    }
+    // No archive has it, and a device may ask for it again.
+    if (message.protocolMessage?.type === proto.Message.ProtocolMessage.Type.EPHEMERAL_SETTING) {
+      socket.messageRetryManager?.addRecentMessage(to, letter.id, message)
+    }
     return {
-      stanza,
+      stanza: await this.#assemble(letter, parts),
+      catchUp: async (phash) => {
+        if (!(await this.options.lists.doubt(to, phash, [sender, to]))) return undefined
+        const missed = (await this.#devices([sender, to])).filter((jid) => !devices.includes(jid))
+        const late = await this.#encrypt(missed, message, envelopeOf(message, to).enc, ownCopy)
+        const attrs = { ...parts.attrs, device_fanout: 'false' }
+        return late.length ? this.#assemble(letter, { ...parts, attrs, participants: late }) : undefined
+      },
       form: person.lid && person.pn ? form : undefined,
       onAccepted: toOther && !message.protocolMessage ? () => tokens.issue(person) : undefined,
     }
@@ -129,18 +145,28 @@ export class FirstCopies {
       ephemeralDuration,
     } = await this.#answer(this.options.group(to))
     const sender = addressOf(ownAddresses(this.socket), addressingMode)
-    const devices = await this.#devices(members.map(({ id }) => id))
+    const users = members.map(({ id }) => id)
+    const devices = await this.#devices(users)
     const holders = async (): Promise<Record<string, boolean>> => (await keys.get('sender-key-memory', [to]))[to] ?? {}
     // The lost copy may have been the one that carried our sender key to the members.
     const known = letter.again ? {} : await holders()
     const needy = devices.filter((jid) => !known[jid])
     const sealed = await this.#seal(letter, sender, needy)
+    const others = devices.filter((jid) => userJid(jid) !== sender)
+    const keyed = new Set(sealed.participants.map(({ attrs }) => attrs.jid))
+    if (others.length && !others.some((jid) => known[jid] || keyed.has(jid))) {
+      throw new Error('WhatsApp gave no keys for any other member of the group')
+    }
+    const thisDevice = (addressingMode === 'lid' ? this.socket.user?.lid : this.socket.user?.id) ?? sender
     const attrs = {
       addressing_mode: addressingMode,
+      phash: hashOfDevices([...devices.filter((jid) => !isHosted(jid)), thisDevice]),
       ...(ephemeralDuration && { expiration: String(ephemeralDuration) }),
     }
     return {
       stanza: await this.#assemble(letter, { to, sender, attrs, ...sealed }),
+      // A device that was left out has the ciphertext without its key, and asks for the message again.
+      catchUp: (phash) => this.options.lists.doubt(to, phash, users).then(() => undefined),
       // Only now do they have the key: a stanza that is refused gives it to nobody.
       async onAccepted() {
         const given = sealed.participants.map(({ attrs }) => [attrs.jid, true])
@@ -203,9 +229,9 @@ export class FirstCopies {
     ownCopy?: proto.IMessage,
   ): Promise<BinaryNode[]> {
     const { socket } = this
-    await this.#answer(socket.assertSessions(devices))
+    const reachable = await this.#answer(openSessions(socket, devices))
     // Baileys throws only when it could encrypt for none of them.
-    const encrypted = await socket.createParticipantNodes(devices, message, enc, ownCopy).catch(() => undefined)
+    const encrypted = await socket.createParticipantNodes(reachable, message, enc, ownCopy).catch(() => undefined)
     return encrypted?.nodes ?? []
   }
 

@@ -70,6 +70,14 @@ export class PrivacyTokens {
     }
   }
 
+  /** A new installation has lost the account's token, so it gets the same one again while that is good. */
+  async reissue(person: Person): Promise<void> {
+    const given = Math.max(0, ...(await this.#held(person)).map(({ senderTimestamp }) => senderTimestamp ?? 0))
+    if (!given || isTcTokenExpired(given)) return
+    const to = addressOf(person, this.socket.serverProps.lidTrustedTokenIssueToLid ? 'lid' : 'pn')
+    await this.socket.issuePrivacyTokens([to], given)
+  }
+
   /** A token that came before the contact's LID was known is filed under their number. */
   async #held({ lid, pn }: Person): Promise<SignalDataTypeMap['tctoken'][]> {
     const addresses = [lid ?? [], pn ?? []].flat()

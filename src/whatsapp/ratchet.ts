@@ -9,6 +9,7 @@ import {
 import { Mutex } from 'async-mutex'
 import { dropSpentChains, type StoredSessions } from './fixes/spent-chains.js'
 import { tryDecryptionsOnCopies } from './fixes/trial-decryption.js'
+import { assertSignedPreKey } from './fixes/unchecked-pre-keys.js'
 import type { KeyStore } from './key-store.js'
 import type { BaileysLogger } from './quiet-logger.js'
 import type { JournalEntry } from './types.js'
@@ -17,6 +18,11 @@ type LidLookup = Parameters<SocketConfig['makeSignalRepository']>[2]
 
 /** Runs one decryption, committing the entry made from its plaintext together with the ratchet step. */
 export type JournalledStep = (entryFor: (plaintext: Uint8Array) => JournalEntry) => Promise<Uint8Array>
+
+export interface Ratchet extends SignalRepositoryWithLIDStore {
+  /** Nothing more is encrypted in the sessions with these devices, but a message that comes late can still be read. */
+  closeSessions(jids: string[]): Promise<void>
+}
 
 export interface RatchetOptions {
   creds: AuthenticationCreds
@@ -31,13 +37,7 @@ export interface RatchetOptions {
  * A plaintext is therefore on disk before its receipt goes out, and a sending key is spent on disk before its
  * ciphertext does. Steps run one at a time, so that a send and a receive cannot overwrite each other's session.
  */
-export function durableRatchet({
-  creds,
-  keys,
-  logger,
-  lookUpLids,
-  decrypt,
-}: RatchetOptions): SignalRepositoryWithLIDStore {
+export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: RatchetOptions): Ratchet {
   tryDecryptionsOnCopies()
   const lock = new Mutex()
   let staged: Record<string, Record<string, unknown>> | undefined
@@ -76,8 +76,22 @@ export function durableRatchet({
   // A look-up that throws would make Baileys refuse the message it was made for.
   const lookUp: LidLookup = async (jids) => lookUpLids?.(jids).catch(() => [])
   const inner = DEFAULT_CONNECTION_CONFIG.makeSignalRepository({ creds, keys: stagingKeys }, logger, lookUp)
+
+  async function closeSessions(jids: string[]): Promise<void> {
+    const records = await stagingKeys.get('session', jids.map(inner.jidToSignalProtocolAddress))
+    for (const [address, stored] of Object.entries(records)) {
+      // The key store hands out the very object that it caches.
+      const record = structuredClone(stored)
+      for (const { indexInfo } of Object.values((record as StoredSessions | undefined)?._sessions ?? {})) {
+        if (indexInfo.closed === -1) indexInfo.closed = Date.now()
+      }
+      await stagingKeys.set({ session: { [address]: record } })
+    }
+  }
+
   return {
     ...inner,
+    closeSessions: (jids) => step(() => closeSessions(jids)),
     decryptMessage: (options) =>
       decrypt(options.ciphertext, (entry) => step(() => inner.decryptMessage(options), entry)),
     decryptGroupMessage: (options) =>
@@ -86,7 +100,10 @@ export function durableRatchet({
     encryptGroupMessage: (options) => step(() => inner.encryptGroupMessage(options)),
     processSenderKeyDistributionMessage: (options) => step(() => inner.processSenderKeyDistributionMessage(options)),
     getSenderKeyDistributionMessage: (options) => step(() => inner.getSenderKeyDistributionMessage(options)),
-    injectE2ESession: (options) => step(() => inner.injectE2ESession(options)),
+    async injectE2ESession(options) {
+      assertSignedPreKey(options.session)
+      await step(() => inner.injectE2ESession(options))
+    },
     migrateSession: (from, to) => step(() => inner.migrateSession(from, to)),
     deleteSession: (jids) => step(() => inner.deleteSession(jids)),
   }

@@ -49,7 +49,7 @@ export class Relay {
     socket.ws.on('CB:ack,class:message', ({ attrs }: BinaryNode) => {
       this.#unanswered = 0
       this.#waiting.get(attrs.id ?? '')?.(
-        attrs.error ? { outcome: 'refused', code: Number(attrs.error) } : { outcome: 'acked' },
+        attrs.error ? { outcome: 'refused', code: Number(attrs.error) } : { outcome: 'acked', phash: attrs.phash },
       )
     })
   }
@@ -102,6 +102,7 @@ export class Relay {
       const ack = copy || ended ? await within(ackMs, answered) : undefined
       if (copy && !ended && ++this.#unanswered >= MAX_UNANSWERED) onDeaf()
       if (ack?.outcome === 'acked') copy?.onAccepted?.().catch(onError)
+      if (ack?.outcome === 'acked' && ack.phash && copy) this.#catchUp(wire.to, copy, ack.phash).catch(onError)
       if (ack?.outcome === 'refused') wire.onWire?.(false)
       return { ack: ack ?? { outcome: copy ? 'unanswered' : 'unsent' }, form: copy?.form }
     } catch (error) {
@@ -110,6 +111,14 @@ export class Relay {
     } finally {
       this.#waiting.delete(wire.id)
     }
+  }
+
+  /** In the chat's lane, so that a device we did not know of gets this message before the next. */
+  #catchUp(chat: string, copy: FirstCopy, phash: string): Promise<void> {
+    return this.#chats.run(chat, async () => {
+      const stanza = await copy.catchUp?.(phash)
+      if (stanza) await this.socket.sendNode(stanza)
+    })
   }
 
   async #build({ raw, ...wire }: Wire, form: AddressForm): Promise<FirstCopy> {

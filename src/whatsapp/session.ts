@@ -6,7 +6,6 @@ import {
   type GroupMetadata,
   initAuthCreds,
   makeWASocket,
-  proto,
   type SignalKeyStoreWithTransaction,
   WA_CERT_DETAILS,
   type WASocket,
@@ -22,12 +21,12 @@ import type { Browser } from './browsers.js'
 import type { Version } from './client-version.js'
 import { closeCauseOf } from './close-cause.js'
 import { compose } from './compose.js'
+import { Devices } from './devices/index.js'
 import { FirstCopies } from './first-copy.js'
 import { preventBarePresence } from './fixes/bare-presence.js'
 import { limitHandshake } from './fixes/frame-timeouts.js'
 import { replaceKeyTransactions } from './fixes/key-transactions.js'
 import { silenceLibsignal } from './fixes/libsignal-console.js'
-import { keepOpenSessions } from './fixes/needless-sessions.js'
 import { requestAcceptedCode } from './fixes/pairing-code-answer.js'
 import { followPairingRefresh } from './fixes/pairing-refresh.js'
 import { closePromptly, cut } from './fixes/prompt-close.js'
@@ -67,6 +66,7 @@ export class Session {
   readonly closed: Promise<void>
   readonly #socket: WASocket
   readonly #keys: KeyStore
+  readonly #devices: Devices
   readonly #transport: Transport
   readonly #stanzas: StanzaQueue
   /** Asked once per group, and again after any change to it: asking at each send gets a 429. */
@@ -104,8 +104,16 @@ export class Session {
     const onDeaf = (): void => this.#abort('deaf')
     this.account = new Account(socket)
     this.actions = new Actions(socket, { forgetGroup: (jid) => void this.#groups.delete(jid) })
+    const group = (jid: string): Promise<GroupMetadata> => this.#group(jid)
+    this.#devices = new Devices(socket, {
+      keys: this.#keys,
+      storage,
+      group,
+      forgetGroup: (jid) => void this.#groups.delete(jid),
+      onError: (err) => log.debug({ err }, 'a privacy token was not given again'),
+    })
     this.relay = new Relay(socket, {
-      copies: new FirstCopies(socket, { group: (jid) => this.#group(jid), prepareMs: timings.prepareMs }),
+      copies: new FirstCopies(socket, { lists: this.#devices.lists, group, prepareMs: timings.prepareMs }),
       ackMs: timings.ackMs,
       onDeaf,
       onError: (err) => log.debug({ err }, 'what follows a send was not done'),
@@ -163,7 +171,7 @@ export class Session {
   }
 
   #dial(creds: AuthenticationCreds, logger: BaileysLogger, { decrypt }: MessageReceiver): WASocket {
-    const { serverUrl, version, browser, storage } = this.options
+    const { serverUrl, version, browser } = this.options
     const keys = this.#keys
     const transport = this.#transport
     return makeWASocket({
@@ -185,10 +193,6 @@ export class Session {
       makeSignalRepository: (auth, _logger, lookUpLids) => {
         replaceKeyTransactions(auth.keys as SignalKeyStoreWithTransaction, keys)
         return durableRatchet({ creds, keys, logger, lookUpLids, decrypt })
-      },
-      getMessage: async ({ id, remoteJid }) => {
-        const raw = await keys.guard(() => storage.readSentMessage(id ?? '', userJid(remoteJid)))
-        return raw && proto.Message.decode(raw)
       },
       cachedGroupMetadata: (jid) => this.#group(jid),
     })
@@ -214,7 +218,6 @@ export class Session {
 
   #interceptReceiptsAndNotifications(creds: AuthenticationCreds): void {
     const { storage, onEvent } = this.options
-    const passReceipt = keepOpenSessions(this.#socket)
     this.#stanzas.intercept('receipt', async (stanza, proceed) => {
       for (const receipt of readReceipts(stanza, creds)) {
         await this.#keys.guard(() => storage.storeReceipt(receipt))
@@ -224,14 +227,19 @@ export class Session {
       if (retry) onEvent(retry)
       const change = readOwnReceipt(stanza, creds)
       if (change) onEvent({ type: 'change', change })
-      await passReceipt(stanza, proceed)
+      if (!retry) return proceed()
+      // Acknowledged last, so that a request that a closing socket cuts short comes again.
+      await this.#devices.retries.answer(stanza)
+      await this.#stanzas.answers.ack(stanza)
     })
     // On arrival too, since the notice waits its turn among messages and a send does not.
     this.#socket.ws.on('CB:notification,type:w:gp2', ({ attrs }: BinaryNode) => this.#groups.delete(attrs.from ?? ''))
-    this.#stanzas.intercept('notification', async ({ attrs }, proceed) => {
+    this.#stanzas.intercept('notification', async (stanza, proceed) => {
+      const { attrs } = stanza
       if (attrs.type === 'w:gp2') this.#groups.delete(attrs.from ?? '')
       // Baileys #2672: it cannot take this step, and would wait for ever.
       if (attrs.type === 'passkey_prologue_request' && !creds.account) return this.#abort('passkey')
+      await this.#devices.follow(stanza)
       await proceed()
     })
   }

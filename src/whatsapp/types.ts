@@ -199,7 +199,7 @@ export interface Received extends Envelope {
 }
 
 /** `unanswered` has been on the wire and may have arrived; `unsent` has not. */
-export type Ack = { outcome: 'acked' | 'unanswered' | 'unsent' } | { outcome: 'refused'; code: number }
+export type Ack = { outcome: 'acked' | 'unanswered' | 'unsent'; phash?: string } | { outcome: 'refused'; code: number }
 
 /** A recipient's word on messages that the account sent. */
 export interface Receipt {
@@ -262,6 +262,14 @@ export interface KeyBatch {
   identities: { lid: string; phone: string }[]
 }
 
+/** A message of the gateway's, as it went on the wire. */
+export interface SentMessage {
+  raw: Buffer
+  at: number
+  /** Its text or caption, if an edit has changed that since. */
+  editedText?: string
+}
+
 /** All that a session needs of the database. A call that fails ends the session, with nothing acknowledged. */
 export interface SessionStorage {
   readCredentials(): Promise<string | undefined>
@@ -271,5 +279,8 @@ export interface SessionStorage {
   /** Undefined for an unknown hash; null for a known one whose payload is no longer kept. */
   readJournal(hash: string): Promise<string | null | undefined>
   storeReceipt(receipt: Receipt): Promise<void>
-  readSentMessage(id: string, chat: string): Promise<Buffer | undefined>
+  /** Undefined for a message that is gone or deleted, and for a story that did not go to the user who asks. */
+  readSentMessage(id: string, chat: string, asker: string): Promise<SentMessage | undefined>
+  /** The groups in which any of these addresses is a member. */
+  readGroupsWith(jids: string[]): Promise<string[]>
 }

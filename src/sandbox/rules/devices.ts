@@ -1,0 +1,39 @@
+import { type BinaryNode, getAllBinaryNodeChildren, getBinaryNodeChild, jidDecode } from '@whiskeysockets/baileys'
+import { targetsOf } from '../fan-out.js'
+import type { Login } from '../login.js'
+import type { Phone } from '../phone.js'
+
+/** Reports a message whose `to` nodes name a device that never was, or pass over one that the client was told of. */
+export function checkDevices(login: Login, stanza: BinaryNode): void {
+  const { network, account, device: sender } = login
+  const targets = targetsOf(stanza)
+  if (!network.strict || targets.length === 0) return
+  const { to, device_fanout } = stanza.attrs
+  const recipient = network.user(to)
+  const report = (rule: string, detail: string): void => network.referee.report(account, rule, detail, stanza)
+
+  const named = new Map<Phone, number[]>()
+  for (const { attrs } of targets) {
+    const phone = network.user(attrs.jid)
+    const id = jidDecode(attrs.jid)?.device ?? 0
+    if (!phone) continue
+    if (!phone.deviceList.everHad(id)) report('invented-device', `The server has never listed ${attrs.jid}.`)
+    else if (recipient && phone !== recipient && phone !== account.phone) {
+      report('invented-device', `${attrs.jid} belongs to neither side of this chat.`)
+    }
+    named.set(phone, [...(named.get(phone) ?? []), id])
+  }
+  const opensSession = targets.some((target) => getAllBinaryNodeChildren(target)[0]?.attrs.type === 'pkmsg')
+  if (opensSession && !getBinaryNodeChild(stanza, 'device-identity')) {
+    report('device-identity', 'A pkmsg goes without the device-identity that vouches for its sender.')
+  }
+
+  if (!recipient || device_fanout === 'false') return
+  for (const phone of new Set([recipient, account.phone])) {
+    for (const id of sender.deviceLists.get(phone) ?? [0]) {
+      const device = id ? phone.deviceList.get(id) : phone
+      if (!device || sender.deniedKeys.has(device) || named.get(phone)?.includes(id)) continue
+      report('left-out-device', `There is no ciphertext for ${device.jid}, which the server had listed.`)
+    }
+  }
+}
