@@ -14,6 +14,8 @@ export const defaultTimings = {
   undecryptableMs: MINUTE,
   /** How long a message waits for its file before it is delivered without. */
   mediaHoldMs: 45 * SECOND,
+  /** How long a media host may stay silent before the next one is tried. */
+  mediaStallMs: 20 * SECOND,
   /** The first wait of webhook, download and resend retries. */
   retryMs: SECOND,
   /** How long a refused webhook payload holds its chat before the ones behind it are tried. */

@@ -2,6 +2,7 @@ import { type App, startApp } from '../app.js'
 import { messageOf } from '../base/errors.js'
 import type { Config } from '../config.js'
 import { stopSignal } from './signals.js'
+import { containStrayErrors } from './stray-errors.js'
 
 function banner({ url, key, services }: App): string {
   const base = services.config.publicUrl ?? url
@@ -23,8 +24,7 @@ export async function run(_args: string[], config: Config): Promise<void> {
   const stopped = stopSignal()
   const app = await startApp(config)
   const { log, mirror } = app.services
-  // Baileys lets some of a socket's errors go unhandled. One number's must not end the others'.
-  process.on('unhandledRejection', (err) => log.error({ err }, 'unhandled rejection'))
+  containStrayErrors(log)
   if (config.reloadOnSighup) {
     process.on('SIGHUP', () =>
       mirror.reload().then(

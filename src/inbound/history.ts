@@ -32,7 +32,7 @@ async function pastRows({ db }: Tx, instance: Instance, messages: PastMessage[])
 export async function storeHistory(
   instance: Instance,
   core: Core,
-  { chats, messages, onDemand }: Extract<Change, { type: 'history' }>,
+  { chats, messages, onDemand, onStored }: Extract<Change, { type: 'history' }>,
   write: <T>(work: (tx: Tx) => Promise<T>) => Promise<T | undefined>,
 ): Promise<void> {
   for (const batch of batches(chats)) {
@@ -48,4 +48,6 @@ export async function storeHistory(
     added += (await write(async (tx) => storePast(tx, instance, core, await pastRows(tx, instance, batch)))) ?? 0
   }
   if (added || onDemand) await write((tx) => core.events.emit(tx, instance, 'history.synced', { added, onDemand }))
+  // A write is given up only when the instance stops.
+  if (!instance.signal.aborted) onStored()
 }

@@ -64,6 +64,11 @@ const REASONS = {
     `${WAIT} If it goes on, check the network and any proxy.`,
   ],
   deaf: ['retry', 'The connection stopped making progress and was replaced', WAIT],
+  internal_error: [
+    'retry',
+    'An unexpected error arose in the connection, so it was replaced',
+    `${WAIT} The log has the error.`,
+  ],
   storage_failed: [
     'retry',
     'The database failed, so the connection was closed before anything was acknowledged',
@@ -86,6 +91,7 @@ const BY_STATUS: Record<number, ReasonCode> = {
 const BY_OWN_CAUSE = {
   requested: 'requested',
   storage: 'storage_failed',
+  fault: 'internal_error',
   deaf: 'deaf',
   passkey: 'passkey_required',
 } as const

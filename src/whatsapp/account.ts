@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises'
 import type { WASocket } from '@whiskeysockets/baileys'
 import { chatKind } from '../base/address.js'
 import { SECOND, within } from '../base/time.js'
-import { changeAppState } from './actions/app-state.js'
+import type { ChangeAppState } from './actions/app-state.js'
 import { userJid } from './jid.js'
 import type { MessageRef, NewChatQuota } from './types.js'
 
@@ -16,7 +16,10 @@ export function readQuota(info: { total_quota?: number; used_quota?: number; cap
 
 /** What a logged-in session can ask of its account, beside sending messages. */
 export class Account {
-  constructor(private readonly socket: WASocket) {}
+  constructor(
+    private readonly socket: WASocket,
+    private readonly change: ChangeAppState,
+  ) {}
 
   /** Whether the phone has shared the key that `setName` and `saveContact` need. */
   get appStateReady(): boolean {
@@ -51,7 +54,7 @@ export class Account {
   }
 
   async setName(name: string): Promise<void> {
-    await changeAppState(this.socket, { pushNameSetting: name })
+    await this.change({ pushNameSetting: name })
     const { me } = this.socket.authState.creds
     if (me) this.socket.ev.emit('creds.update', { me: { ...me, name } })
   }
@@ -68,7 +71,7 @@ export class Account {
   /** Null takes them out of the phone's address book. */
   saveContact(jid: string, name: string | null): Promise<void> {
     const contact = name ? { fullName: name, firstName: name.split(' ')[0], saveOnPrimaryAddressbook: true } : null
-    return changeAppState(this.socket, { contact }, jid)
+    return this.change({ contact }, jid)
   }
 
   /** The answer arrives as a `timelock` event. */

@@ -35,14 +35,21 @@ export interface PastMessage extends Received {
   status?: 'sent' | 'delivered' | 'read' | 'played'
 }
 
+export interface HistoryChunk {
+  chats: ChatChange[]
+  /** Reading them decodes them, so that a large sync can be taken a little at a time. */
+  messages: Iterable<PastMessage>
+  onDemand: boolean
+}
+
 export type MemberAction = 'add' | 'remove' | 'promote' | 'demote'
 
 /** What happens to an account beside its live messages: on its phone, in its groups, and among its contacts. */
 export type Change =
   | { type: 'chat'; chat: ChatChange }
   | { type: 'star'; chat: string; id: string; fromMe: boolean; starred: boolean }
-  /** Reading `messages` decodes them, so that a large sync can be taken a little at a time. */
-  | { type: 'history'; chats: ChatChange[]; messages: Iterable<PastMessage>; onDemand: boolean }
+  /** The chunk is fetched again at the next login unless `onStored` is called. */
+  | ({ type: 'history'; onStored(): void } & HistoryChunk)
   /** `joined` when the account has just been put in it; otherwise this is the answer to a query. */
   | { type: 'group'; group: GroupInfo; joined: boolean }
   | { type: 'group-settings'; jid: string; by?: string; settings: Partial<GroupInfo> & { inviteCode?: string } }

@@ -1,39 +1,37 @@
 import { createDecipheriv, createHash, createHmac } from 'node:crypto'
-import { createWriteStream } from 'node:fs'
-import { pipeline } from 'node:stream/promises'
 import { DEFAULT_ORIGIN, getMediaKeys } from '@whiskeysockets/baileys'
-import { SECOND } from '../base/time.js'
-import { discard } from '../net/http-client.js'
-import type { Transport } from './transport.js'
-import type { MediaSource } from './types.js'
+import type { Dispatcher } from 'undici'
+import type { MediaKind, MediaSource } from './types.js'
 
 export const MAC_BYTES = 10
+
+/** A message's file, a chunk of history, or a part of the app state. Bytes are base64. */
+export interface HostedFile extends Pick<MediaSource, 'mediaKey' | 'directPath' | 'url' | 'sha256'> {
+  kind: MediaKind | 'md-msg-hist' | 'md-app-state'
+}
 
 /** A download that trying again will not mend. `expired` can be mended once, by asking the phone to upload again. */
 export class MediaUnavailableError extends Error {
   constructor(
-    readonly why: 'expired' | 'foreign_host' | 'corrupt' | 'too_large',
+    readonly why: 'expired' | 'no_path' | 'corrupt' | 'too_large',
     message: string,
   ) {
     super(message)
   }
 }
 
-/** The sender chooses the URL, so its host counts only when it is WhatsApp's. A path is safe on a host of ours. */
-function addressOf(source: MediaSource, transport: Transport, defaultHost: string): URL {
-  const given = source.url && URL.canParse(source.url) ? new URL(source.url) : undefined
-  const trusted = given?.protocol === 'https:' && transport.isMediaHost(given.hostname, Number(given.port) || 443)
-  if (source.directPath?.startsWith('/'))
-    return new URL(`https://${trusted ? given.host : defaultHost}${source.directPath}`)
-  if (trusted) return given
-  throw new MediaUnavailableError('foreign_host', "the file is not on one of WhatsApp's media hosts")
+/**
+ * What to ask a media host for. The host in `url` is never used: the sender chooses it, and even WhatsApp's own apps
+ * put dead ones there (Baileys #1085, #1557).
+ */
+export function pathOf({ directPath, url }: Pick<HostedFile, 'directPath' | 'url'>): string {
+  const address = directPath?.startsWith('/') ? `https://host${directPath}` : (url ?? '')
+  const { pathname = '', search = '' } = URL.canParse(address) ? new URL(address) : {}
+  if (!/^\/./.test(pathname)) throw new MediaUnavailableError('no_path', 'the message does not say where its file is')
+  return pathname + search
 }
 
-async function* decrypt(
-  encrypted: AsyncIterable<Buffer>,
-  source: MediaSource,
-  maxBytes: number,
-): AsyncIterable<Buffer> {
+async function* decrypt(encrypted: AsyncIterable<Buffer>, source: HostedFile, maxBytes: number): AsyncIterable<Buffer> {
   const { cipherKey, iv, macKey } = await getMediaKeys(Buffer.from(source.mediaKey, 'base64'), source.kind)
   const cipher = createDecipheriv('aes-256-cbc', cipherKey, iv)
   const mac = createHmac('sha256', macKey ?? '').update(iv)
@@ -67,33 +65,36 @@ async function* decrypt(
   yield last
 }
 
-interface DownloadOptions {
-  transport: Transport
-  defaultHost: string
-  maxBytes: number
+export interface MediaRequest {
+  dispatcher: Dispatcher
+  origin: string
+  /** How long the host may stay silent. */
+  stallMs: number
   signal: AbortSignal
 }
 
-/** Streams a file to `path`, decrypted. It has been verified only once this resolves. */
-export async function downloadMedia(
-  source: MediaSource,
-  path: string,
-  { transport, defaultHost, maxBytes, signal }: DownloadOptions,
-): Promise<void> {
-  const url = addressOf(source, transport, defaultHost)
-  const { statusCode, body } = await transport.downloads.request({
-    origin: url.origin,
-    path: url.pathname + url.search,
+/** A file from one host, decrypted. It has been verified only once the last piece has been read. */
+export async function* downloadMedia(
+  source: HostedFile,
+  maxBytes: number,
+  { dispatcher, origin, stallMs, signal }: MediaRequest,
+): AsyncIterable<Buffer> {
+  const { statusCode, body } = await dispatcher.request({
+    origin,
+    path: pathOf(source),
     method: 'GET',
     signal,
-    headers: { origin: DEFAULT_ORIGIN },
-    headersTimeout: 20 * SECOND,
-    bodyTimeout: 20 * SECOND,
+    headers: { origin: DEFAULT_ORIGIN, referer: `${DEFAULT_ORIGIN}/` },
+    headersTimeout: stallMs,
+    bodyTimeout: stallMs,
   })
-  if (statusCode !== 200) {
-    discard(body)
+  // A host can cut the connection before the reading has begun, which then reports it.
+  body.on('error', () => {})
+  try {
+    if (statusCode === 200) return yield* decrypt(body, source, maxBytes)
     const message = `the media host answered ${statusCode}`
     throw [403, 404, 410].includes(statusCode) ? new MediaUnavailableError('expired', message) : new Error(message)
+  } finally {
+    body.destroy()
   }
-  await pipeline(body, (chunks) => decrypt(chunks, source, maxBytes), createWriteStream(path, { mode: 0o600 }))
 }

@@ -4,12 +4,10 @@ import {
   decryptMessageNode,
   encodeBigEndian,
   getBinaryNodeChild,
-  getHistoryMsg,
   isJidNewsletter,
   isJidStatusBroadcast,
   isLidUser,
   isPnUser,
-  jidNormalizedUser,
   MISSING_KEYS_ERROR_TEXT,
   PLACEHOLDER_MAX_AGE_SECONDS,
   proto,
@@ -91,7 +89,7 @@ export class MessageSteps {
     await signalRepository.migrateSession(names.find(isPnUser) ?? pn, lid)
   }
 
-  async #confirm(stanza: BinaryNode, { key, message }: WAMessage): Promise<void> {
+  async #confirm(stanza: BinaryNode, { key }: WAMessage): Promise<void> {
     const { socket } = this
     socket.messageRetryManager?.cancelPendingPhoneRequest(key.id ?? '')
     const own = stanza.attrs.category === 'peer' ? 'peer_msg' : 'sender'
@@ -99,9 +97,6 @@ export class MessageSteps {
     // A receipt stands for the ack, except under the tag `status`.
     if (stanza.tag === 'message') this.answers.settle(stanza)
     await socket.sendNode(receiptFor(stanza, { type: key.fromMe ? own : others }))
-    if (key.fromMe && message && getHistoryMsg(message)) {
-      await socket.sendReceipt(jidNormalizedUser(stanza.attrs.from), undefined, [key.id ?? ''], 'hist_sync')
-    }
   }
 
   async #askAgain(stanza: BinaryNode, { key, messageStubParameters }: WAMessage): Promise<void> {

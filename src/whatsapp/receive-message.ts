@@ -2,11 +2,10 @@ import {
   type AuthenticationCreds,
   type BinaryNode,
   getAllBinaryNodeChildren,
-  getHistoryMsg,
   isJidMetaAI,
   NACK_REASONS,
-  proto,
   unpadRandomMax16,
+  type WAMessage,
   writeRandomPadMax16,
 } from '@whiskeysockets/baileys'
 import { sha256 } from '../base/tokens.js'
@@ -22,8 +21,8 @@ export interface ReceiverOptions {
   keys: KeyStore
   storage: SessionStorage
   onDecryptFailed(): void
-  /** The stanza in hand announces history, which Baileys downloads before it takes the next one. */
-  onHistory(): void
+  /** Resolves once any history that the message announces is noted on disk. */
+  takeHistory(message: WAMessage): Promise<void>
 }
 
 const entry = (identity: string | Uint8Array, journalled: Journalled): JournalEntry => ({
@@ -32,14 +31,6 @@ const entry = (identity: string | Uint8Array, journalled: Journalled): JournalEn
 })
 
 const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString('base64')
-
-function announcesHistory(bytes: Uint8Array): boolean {
-  try {
-    return Boolean(getHistoryMsg(proto.Message.decode(bytes)))
-  } catch {
-    return false
-  }
-}
 
 /** Journals every message stanza before it is answered: its plaintext, or the fact that it had none. */
 export class MessageReceiver {
@@ -77,18 +68,18 @@ export class MessageReceiver {
       // Baileys gave up without trying to decrypt. On a closed socket this throws, and the server delivers again.
       if (!inHand.journalled) await this.#journalMissing('undecryptable')
     })
+    if (message.key.fromMe) await this.options.takeHistory(message)
     await steps.answer(stanza, message)
   }
 
   readonly decrypt = async (ciphertext: Uint8Array, step: JournalledStep): Promise<Uint8Array> => {
-    const { keys, storage, onDecryptFailed, onHistory } = this.options
+    const { keys, storage, onDecryptFailed } = this.options
     const inHand = this.#inHand
     if (!inHand) throw new SessionClosedError()
     const { envelope } = inHand
     try {
       const plaintext = await step((padded) => {
         const message = unpadRandomMax16(padded)
-        if (envelope.fromMe && announcesHistory(message)) onHistory()
         return entry(ciphertext, { envelope, message: base64(message) })
       })
       inHand.journalled = true

@@ -6,7 +6,7 @@ import { type AddressForm, readAddressForm, storeAddressForm } from './addressin
 import { type FirstCopies, type FirstCopy, NoAnswerError } from './first-copy.js'
 import { issueNoTokensOnRefusal } from './fixes/refusal-tokens.js'
 import type { Ack } from './types.js'
-import { envelopeOf } from './write/stanza.js'
+import { channelStanza } from './write/channel.js'
 
 /** So many sends in a row without an ack mean that the socket only looks alive. */
 const MAX_UNANSWERED = 3
@@ -122,11 +122,7 @@ export class Relay {
   }
 
   async #build({ raw, ...wire }: Wire, form: AddressForm): Promise<FirstCopy> {
-    const message = proto.Message.decode(raw)
-    if (chatKind(wire.to) !== 'channel') return this.options.copies.build({ ...wire, message }, form)
-    const { attrs, enc, nodes } = envelopeOf(message, wire.to)
-    const plaintext = { tag: 'plaintext', attrs: enc.mediatype ? { mediatype: enc.mediatype } : {}, content: raw }
-    const content = [plaintext as BinaryNode, ...nodes]
-    return { stanza: { tag: 'message', attrs: { id: wire.id, to: wire.to, ...attrs }, content } }
+    if (chatKind(wire.to) === 'channel') return { stanza: channelStanza(wire.id, wire.to, raw) }
+    return this.options.copies.build({ ...wire, message: proto.Message.decode(raw) }, form)
   }
 }

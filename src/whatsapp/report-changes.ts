@@ -8,7 +8,7 @@ import {
 } from '@whiskeysockets/baileys'
 import { userJid } from './jid.js'
 import { readGroup, readMember } from './read/group.js'
-import { muteEnd, readHistory } from './read/history.js'
+import { muteEnd } from './read/history.js'
 import type { CallSignal, Change, ChatChange } from './types.js'
 
 type Translators = { [Event in keyof BaileysEventMap]?: (data: BaileysEventMap[Event]) => Change[] }
@@ -107,23 +107,18 @@ const translators: Translators = {
 
 /** Listens ahead of Baileys' event buffer, which merges events and drops what it holds when the socket closes. */
 export function reportChanges(
-  { ev, authState: { creds } }: WASocket,
+  { ev }: WASocket,
   report: (change: Change) => void,
   onError: (error: unknown) => void,
 ): void {
-  const all: Translators = {
-    ...translators,
-    'messaging-history.set': (history) => [readHistory(history, userJid(creds.me?.id), onError)],
-  }
   const emit = ev.emit.bind(ev)
   ev.emit = (event, data) => {
     try {
-      for (const change of all[event]?.(data) ?? []) report(change)
+      for (const change of translators[event]?.(data) ?? []) report(change)
     } catch (error) {
       onError(error)
     }
-    // The buffer would only index it for nobody, and hold it for up to half a minute.
-    return event === 'messaging-history.set' || emit(event, data)
+    return emit(event, data)
   }
 }
 

@@ -12,16 +12,18 @@ import {
 } from '@whiskeysockets/baileys'
 import type { Logger } from 'pino'
 import { phoneOf } from '../base/address.js'
-import { MINUTE } from '../base/time.js'
 import type { Timings } from '../base/timings.js'
 import { Account } from './account.js'
 import { reportAccountEvents } from './account-events.js'
+import { changeAppState } from './actions/app-state.js'
 import { Actions } from './actions/index.js'
+import { AppStateSync } from './app-state-sync.js'
 import type { Browser } from './browsers.js'
 import type { Version } from './client-version.js'
 import { closeCauseOf } from './close-cause.js'
 import { compose } from './compose.js'
 import { Devices } from './devices/index.js'
+import { ErrorScope, unscoped } from './error-scope.js'
 import { FirstCopies } from './first-copy.js'
 import { preventBarePresence } from './fixes/bare-presence.js'
 import { limitHandshake } from './fixes/frame-timeouts.js'
@@ -30,6 +32,7 @@ import { silenceLibsignal } from './fixes/libsignal-console.js'
 import { requestAcceptedCode } from './fixes/pairing-code-answer.js'
 import { followPairingRefresh } from './fixes/pairing-refresh.js'
 import { closePromptly, cut } from './fixes/prompt-close.js'
+import { HistorySync } from './history-sync.js'
 import { userJid } from './jid.js'
 import { decodeKey } from './key-codec.js'
 import { KeyStore, SessionClosedError } from './key-store.js'
@@ -51,9 +54,15 @@ export interface SessionOptions extends TransportOptions {
   version: Version
   browser: Browser
   storage: SessionStorage
-  timings: Pick<Timings, 'ackMs' | 'prepareMs' | 'deafMs' | 'handshakeMs'>
+  timings: Pick<Timings, 'ackMs' | 'prepareMs' | 'deafMs' | 'handshakeMs' | 'mediaStallMs' | 'retryMs'>
   log: Logger
   onEvent(event: SessionEvent): void
+}
+
+const NO_DOWNLOADS = {
+  dispatch(): never {
+    throw new Error('files are downloaded by MediaTransfer alone')
+  },
 }
 
 /** One connection to WhatsApp, from dial to close. It never reconnects: the instance's link opens the next one. */
@@ -69,6 +78,8 @@ export class Session {
   readonly #devices: Devices
   readonly #transport: Transport
   readonly #stanzas: StanzaQueue
+  readonly #history: HistorySync
+  readonly #appState: AppStateSync
   /** Asked once per group, and again after any change to it: asking at each send gets a 429. */
   readonly #groups = new Map<string, Promise<GroupMetadata>>()
   #ownCause?: CloseCause
@@ -76,12 +87,18 @@ export class Session {
   /** Resolves once the stored credentials are read. Nothing is dialled until the returned function is called. */
   static async prepare(options: SessionOptions): Promise<() => Session> {
     const stored = await options.storage.readCredentials()
-    return () => new Session(options, stored ? (decodeKey('creds', stored) as AuthenticationCreds) : initAuthCreds())
+    const outward = { ...unscoped(options), storage: unscoped(options.storage) }
+    return () => {
+      const creds = stored ? (decodeKey('creds', stored) as AuthenticationCreds) : initAuthCreds()
+      const scope = new ErrorScope()
+      return scope.run(() => new Session(outward, creds, scope))
+    }
   }
 
   private constructor(
     private readonly options: SessionOptions,
     creds: AuthenticationCreds,
+    scope: ErrorScope,
   ) {
     const { storage, timings, log, onEvent } = options
     silenceLibsignal()
@@ -97,13 +114,20 @@ export class Session {
       storage,
       keys: this.#keys,
       onDecryptFailed: () => onEvent({ type: 'decrypt-failed' }),
-      onHistory: () => this.#stanzas.allow('message', 10 * MINUTE),
+      takeHistory: (message) => this.#history.take(message),
     })
-    const socket = this.#dial(creds, logger, receiver)
+    const socket = scope.adopt(this.#dial(creds, logger, receiver))
     this.#socket = socket
+    scope.onError = (error) => this.#survive(error)
+    this.media = new MediaTransfer(socket, this.#transport, timings.mediaStallMs)
+    const { signal } = this.#transport
+    const syncing = { socket, keys: this.#keys, media: this.media, signal, retryMs: timings.retryMs, log }
+    this.#history = new HistorySync({ ...syncing, onChunk: (change) => onEvent({ type: 'change', change }) })
+    this.#appState = new AppStateSync(syncing)
+    const change = changeAppState(socket, this.#appState)
     const onDeaf = (): void => this.#abort('deaf')
-    this.account = new Account(socket)
-    this.actions = new Actions(socket, { forgetGroup: (jid) => void this.#groups.delete(jid) })
+    this.account = new Account(socket, change)
+    this.actions = new Actions(socket, change, { forgetGroup: (jid) => void this.#groups.delete(jid) })
     const group = (jid: string): Promise<GroupMetadata> => this.#group(jid)
     this.#devices = new Devices(socket, {
       keys: this.#keys,
@@ -118,7 +142,6 @@ export class Session {
       onDeaf,
       onError: (err) => log.debug({ err }, 'what follows a send was not done'),
     })
-    this.media = new MediaTransfer(socket, this.#transport, logger)
     this.#stanzas = new StanzaQueue(socket, {
       deafMs: timings.deafMs,
       onDeaf,
@@ -164,7 +187,17 @@ export class Session {
     await this.closed
   }
 
-  #abort(why: 'storage' | 'deaf' | 'passkey'): void {
+  /** Nothing says what state an error that nobody caught has left the socket in, so a new one takes its place. */
+  #survive(err: unknown): void {
+    const { log } = this.options
+    const { ws } = this.#socket
+    // Whatever was under way fails when a socket closes, and must not hide why it did.
+    if (ws.isClosed || ws.isClosing) return log.debug({ err }, 'a closed connection left an error behind')
+    log.error({ err }, 'an unexpected error arose in the connection, so it is replaced')
+    this.#abort('fault')
+  }
+
+  #abort(why: 'fault' | 'storage' | 'deaf' | 'passkey'): void {
     this.#ownCause ??= { by: 'gateway', why }
     cut(this.#socket)
     void this.#socket.end(undefined)
@@ -181,11 +214,9 @@ export class Session {
       logger,
       auth: { creds, keys },
       agent: transport.socketAgent as Agent,
-      options: {
-        get dispatcher() {
-          return transport.downloads
-        },
-      } as unknown as RequestInit,
+      // Baileys is left nothing to download: see HistorySync and AppStateSync.
+      options: { dispatcher: NO_DOWNLOADS } as unknown as RequestInit,
+      shouldSyncHistoryMessage: () => false,
       connectTimeoutMs: 0,
       markOnlineOnConnect: false,
       syncFullHistory: false,
@@ -236,6 +267,7 @@ export class Session {
     this.#socket.ws.on('CB:notification,type:w:gp2', ({ attrs }: BinaryNode) => this.#groups.delete(attrs.from ?? ''))
     this.#stanzas.intercept('notification', async (stanza, proceed) => {
       const { attrs } = stanza
+      if (attrs.type === 'server_sync') await this.#appState.take(stanza)
       if (attrs.type === 'w:gp2') this.#groups.delete(attrs.from ?? '')
       // Baileys #2672: it cannot take this step, and would wait for ever.
       if (attrs.type === 'passkey_prologue_request' && !creds.account) return this.#abort('passkey')

@@ -1,6 +1,6 @@
 import type { Agent as HttpAgent } from 'node:http'
 import type { Agent } from 'undici'
-import { type AllowList, bareHost } from '../net/address-policy.js'
+import type { AllowList } from '../net/address-policy.js'
 import { agentOver, dispatcherOver } from '../net/agents.js'
 import { type Dial, dialDirect, dialGuarded, dialThrough } from '../net/dial.js'
 
@@ -11,49 +11,37 @@ export interface TransportOptions {
   allow: AllowList
 }
 
-const isWhatsAppHost = (host: string): boolean => host.endsWith('.whatsapp.net') || host.endsWith('.whatsapp.com')
-
 /** The network as one session sees it: its socket and its media go the same way, through the proxy if it has one. */
 export class Transport {
   readonly socketAgent: HttpAgent
-  readonly uploadAgent: HttpAgent
-  /** `host:port` of the media hosts that the server has named. */
-  readonly #named = new Set<string>()
-  readonly #dialMedia: Dial
-  readonly #real: boolean
-  readonly #verify: boolean
-  #downloads?: Agent
+  readonly #dial: Dial
+  readonly #tls: boolean
+  readonly #closing = new AbortController()
+  #media?: Agent
 
   constructor({ serverUrl, proxyUrl, allow }: TransportOptions) {
-    const dial = proxyUrl ? dialThrough(new URL(proxyUrl), dialGuarded(allow)) : dialDirect
-    this.#real = !serverUrl
-    // A server reached without TLS has no certificate to vouch for its media host. The files carry their own MAC.
-    this.#verify = !serverUrl?.startsWith('ws:')
-    this.#dialMedia = async (host, port) => {
-      if (!this.isMediaHost(host, port)) throw new Error(`${host} is not one of WhatsApp's media hosts`)
-      return dial(host, port)
-    }
-    this.socketAgent = agentOver(dial, this.#verify)
-    this.uploadAgent = agentOver(this.#dialMedia, true, this.#verify)
+    this.#dial = proxyUrl ? dialThrough(new URL(proxyUrl), dialGuarded(allow)) : dialDirect
+    this.#tls = !serverUrl?.startsWith('ws:')
+    this.socketAgent = agentOver(this.#dial, this.#tls)
   }
 
-  get downloads(): Agent {
-    this.#downloads ??= dispatcherOver(this.#dialMedia, this.#verify)
-    return this.#downloads
+  /** Aborts when the session has closed. */
+  get signal(): AbortSignal {
+    return this.#closing.signal
   }
 
-  learnMediaHost(authority: string): void {
-    const { hostname, port } = new URL(`https://${authority}`)
-    if (!isWhatsAppHost(hostname)) this.#named.add(`${bareHost(hostname)}:${port || 443}`)
-  }
-
-  isMediaHost(name: string, port: number): boolean {
-    const host = bareHost(name)
-    return this.#named.has(`${host}:${port}`) || (this.#real && port === 443 && isWhatsAppHost(host))
+  /**
+   * For the hosts that the server names, and no others. Their certificates are held to the same authorities as the
+   * server's own, so a `ws:` address, which has none, accepts any. The files carry their own MAC.
+   */
+  get media(): Agent {
+    this.signal.throwIfAborted()
+    this.#media ??= dispatcherOver(this.#dial, this.#tls)
+    return this.#media
   }
 
   close(): void {
-    this.uploadAgent.destroy()
-    this.#downloads?.destroy().catch(() => {})
+    this.#closing.abort(new Error('the connection to WhatsApp has closed'))
+    this.#media?.destroy().catch(() => {})
   }
 }

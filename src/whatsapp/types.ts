@@ -218,7 +218,8 @@ export interface NewChatQuota {
 
 export type CloseCause =
   /** The server or the network ended it; the code is Baileys' `DisconnectReason`. */
-  { by: 'server'; code: number; message: string } | { by: 'gateway'; why: 'requested' | 'storage' | 'deaf' | 'passkey' }
+  | { by: 'server'; code: number; message: string }
+  | { by: 'gateway'; why: 'requested' | 'fault' | 'storage' | 'deaf' | 'passkey' }
 
 export type SessionEvent =
   /** A new QR text, about every 20 s while unpaired. After the first, a pairing code may be asked for. */

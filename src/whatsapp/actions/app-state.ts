@@ -4,19 +4,19 @@ import {
   chatModificationToAppPatch,
   encodeSyncdPatch,
   getBinaryNodeChild,
-  newLTHashState,
+  type LTHashState,
   proto,
   S_WHATSAPP_NET,
-  type SignalKeyStoreWithTransaction,
   type WAPatchCreate,
   type WASocket,
 } from '@whiskeysockets/baileys'
 import { SECOND } from '../../base/time.js'
+import type { AppStateSync } from '../app-state-sync.js'
 import { AppStateKeyMissing, Declined } from './failure.js'
 
 const CONFLICT = 409
 const TRIES = 3
-/** Sends wait for the lock that a patch holds, so it gives up sooner than other queries. */
+/** Other changes wait their turn behind a patch, so it gives up sooner than other queries. */
 const PATCH_MS = 10 * SECOND
 
 function patchQuery(name: string, version: number, patch: proto.ISyncdPatch): BinaryNode {
@@ -29,12 +29,15 @@ function patchQuery(name: string, version: number, patch: proto.ISyncdPatch): Bi
   }
 }
 
-/** Catches up with the other devices and offers the change. Gives the server's error code if it was not taken. */
-async function offer(socket: WASocket, change: WAPatchCreate, keyId: string): Promise<number | undefined> {
+/** Offers the change. Gives the server's error code if it was not taken. */
+async function offer(
+  socket: WASocket,
+  change: WAPatchCreate,
+  keyId: string,
+  before: LTHashState,
+): Promise<number | undefined> {
   const { keys } = socket.authState
   const name = change.type
-  await socket.resyncAppState([name], false)
-  const before = (await keys.get('app-state-sync-version', [name]))[name] ?? newLTHashState()
   const findKey = async (id: string) => (await keys.get('app-state-sync-key', [id]))[id]
   const { patch, state } = await encodeSyncdPatch(change, keyId, before, findKey)
   const answer: BinaryNode | undefined = await socket.query(patchQuery(name, before.version, patch), PATCH_MS)
@@ -45,18 +48,21 @@ async function offer(socket: WASocket, change: WAPatchCreate, keyId: string): Pr
   return undefined
 }
 
+export type ChangeAppState = (modification: ChatModification, jid?: string) => Promise<void>
+
 /**
  * Changes what the account's devices keep in step. Baileys' own `chatModify` never reads the answer: when the phone
  * has made a change in the same moment, it reports success for a patch that was refused, and skips the phone's.
  */
-export async function changeAppState(socket: WASocket, modification: ChatModification, jid = ''): Promise<void> {
-  const { creds, keys } = socket.authState
-  const { myAppStateKeyId: keyId, me } = creds
-  if (!keyId || !me) throw new AppStateKeyMissing('the phone has not shared its app-state key yet')
-  const change = chatModificationToAppPatch(modification, jid)
-  for (let tries = 1; ; tries++) {
-    const code = await (keys as SignalKeyStoreWithTransaction).transaction(() => offer(socket, change, keyId), me.id)
-    if (code === undefined) return
-    if (code !== CONFLICT || tries === TRIES) throw new Declined(code, 'the change was not taken')
+export const changeAppState =
+  (socket: WASocket, sync: AppStateSync): ChangeAppState =>
+  async (modification, jid = '') => {
+    const keyId = socket.authState.creds.myAppStateKeyId
+    if (!keyId) throw new AppStateKeyMissing('the phone has not shared its app-state key yet')
+    const change = chatModificationToAppPatch(modification, jid)
+    for (let tries = 1; ; tries++) {
+      const code = await sync.whenCurrent(change.type, (state) => offer(socket, change, keyId, state))
+      if (code === undefined) return
+      if (code !== CONFLICT || tries === TRIES) throw new Declined(code, 'the change was not taken')
+    }
   }
-}

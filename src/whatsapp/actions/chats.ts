@@ -8,7 +8,7 @@ import {
 import { chatKind } from '../../base/address.js'
 import { SECOND } from '../../base/time.js'
 import type { MessageRef } from '../types.js'
-import { changeAppState } from './app-state.js'
+import type { ChangeAppState } from './app-state.js'
 
 export interface DatedRef extends MessageRef {
   at: number
@@ -33,7 +33,10 @@ function rangeOf({ last }: ChatRef): LastMessageList {
 }
 
 export class ChatActions {
-  constructor(private readonly socket: WASocket) {}
+  constructor(
+    private readonly socket: WASocket,
+    private readonly change: ChangeAppState,
+  ) {}
 
   /** With read receipts switched off, only the account's own devices are told. */
   sendReadReceipts(messages: MessageRef[]): Promise<void> {
@@ -41,37 +44,37 @@ export class ChatActions {
   }
 
   mark(chat: ChatRef, as: 'read' | 'unread'): Promise<void> {
-    return changeAppState(this.socket, { markRead: as === 'read', lastMessages: rangeOf(chat) }, chat.jid)
+    return this.change({ markRead: as === 'read', lastMessages: rangeOf(chat) }, chat.jid)
   }
 
   archive(chat: ChatRef, archive: boolean): Promise<void> {
-    return changeAppState(this.socket, { archive, lastMessages: rangeOf(chat) }, chat.jid)
+    return this.change({ archive, lastMessages: rangeOf(chat) }, chat.jid)
   }
 
   pin({ jid }: ChatRef, pin: boolean): Promise<void> {
-    return changeAppState(this.socket, { pin }, jid)
+    return this.change({ pin }, jid)
   }
 
   /** -1 is for ever, and null unmutes. */
   mute({ jid }: ChatRef, until: number | null): Promise<void> {
-    return changeAppState(this.socket, { mute: until }, jid)
+    return this.change({ mute: until }, jid)
   }
 
   clear(chat: ChatRef): Promise<void> {
-    return changeAppState(this.socket, { clear: true, lastMessages: rangeOf(chat) }, chat.jid)
+    return this.change({ clear: true, lastMessages: rangeOf(chat) }, chat.jid)
   }
 
   delete(chat: ChatRef): Promise<void> {
-    return changeAppState(this.socket, { delete: true, lastMessages: rangeOf(chat) }, chat.jid)
+    return this.change({ delete: true, lastMessages: rangeOf(chat) }, chat.jid)
   }
 
   star({ id, chat, fromMe }: MessageRef, star: boolean): Promise<void> {
-    return changeAppState(this.socket, { star: { messages: [{ id, fromMe }], star } }, chat)
+    return this.change({ star: { messages: [{ id, fromMe }], star } }, chat)
   }
 
   deleteForMe(message: DatedRef): Promise<void> {
     const deleteForMe = { key: keyOf(message), timestamp: seconds(message.at), deleteMedia: true }
-    return changeAppState(this.socket, { deleteForMe }, message.chat)
+    return this.change({ deleteForMe }, message.chat)
   }
 
   /** Asks the phone, which answers later with a history sync, if it is on. */

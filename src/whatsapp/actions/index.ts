@@ -1,4 +1,5 @@
 import type { WASocket } from '@whiskeysockets/baileys'
+import type { ChangeAppState } from './app-state.js'
 import { ChatActions } from './chats.js'
 import { GroupInviteActions } from './group-invites.js'
 import { type GroupHooks, GroupMemberActions } from './group-members.js'
@@ -19,10 +20,11 @@ export class Actions {
 
   constructor(
     private readonly socket: WASocket,
+    change: ChangeAppState,
     hooks: GroupHooks,
   ) {
-    this.chats = new ChatActions(socket)
-    this.labels = new LabelActions(socket)
+    this.chats = new ChatActions(socket, change)
+    this.labels = new LabelActions(change)
     this.people = new PeopleActions(socket)
     this.privacy = new PrivacyActions(socket)
     this.groups = new GroupActions(socket, hooks)

@@ -1,6 +1,5 @@
-import type { WASocket } from '@whiskeysockets/baileys'
 import type { MessageRef } from '../types.js'
-import { changeAppState } from './app-state.js'
+import type { ChangeAppState } from './app-state.js'
 
 export interface LabelSpec {
   id: string
@@ -9,22 +8,22 @@ export interface LabelSpec {
 }
 
 export class LabelActions {
-  constructor(private readonly socket: WASocket) {}
+  constructor(private readonly change: ChangeAppState) {}
 
   save(label: LabelSpec): Promise<void> {
-    return changeAppState(this.socket, { addLabel: { ...label, deleted: false } })
+    return this.change({ addLabel: { ...label, deleted: false } })
   }
 
   delete(label: LabelSpec): Promise<void> {
-    return changeAppState(this.socket, { addLabel: { ...label, deleted: true } })
+    return this.change({ addLabel: { ...label, deleted: true } })
   }
 
   onChat(labelId: string, jid: string, on: boolean): Promise<void> {
-    return changeAppState(this.socket, on ? { addChatLabel: { labelId } } : { removeChatLabel: { labelId } }, jid)
+    return this.change(on ? { addChatLabel: { labelId } } : { removeChatLabel: { labelId } }, jid)
   }
 
   onMessage(labelId: string, { id, chat }: MessageRef, on: boolean): Promise<void> {
     const link = { labelId, messageId: id }
-    return changeAppState(this.socket, on ? { addMessageLabel: link } : { removeMessageLabel: link }, chat)
+    return this.change(on ? { addMessageLabel: link } : { removeMessageLabel: link }, chat)
   }
 }

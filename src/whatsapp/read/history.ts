@@ -1,7 +1,7 @@
 import { type BaileysEventMap, proto, toNumber, type WAMessage } from '@whiskeysockets/baileys'
 import { userJid } from '../jid.js'
 import { addressOf, received } from '../journal.js'
-import type { Change, ChatChange, Content, PastMessage } from '../types.js'
+import type { ChatChange, Content, HistoryChunk, PastMessage } from '../types.js'
 import { given } from './readers.js'
 import { readEventAnswer, readVote } from './sealed.js'
 
@@ -62,7 +62,7 @@ function* readAll(messages: WAMessage[], ownJid: string, onError: (error: unknow
   }
 }
 
-export function readHistory(history: History, ownJid: string, onError: (error: unknown) => void): Change {
+export function readHistory(history: History, ownJid: string, onError: (error: unknown) => void): HistoryChunk {
   const onDemand = history.syncType === proto.HistorySync.HistorySyncType.ON_DEMAND
   // Only what is set: a later chunk does not repeat a chat's state, and must not undo it.
   const chats = history.chats.map(
@@ -81,7 +81,6 @@ export function readHistory(history: History, ownJid: string, onError: (error: u
     .filter(({ notify, verifiedName }) => notify || verifiedName)
     .map(({ id, notify, verifiedName }) => ({ jid: userJid(id), name: given(notify), businessName: verifiedName }))
   return {
-    type: 'history',
     onDemand,
     chats: onDemand ? [] : [...chats, ...names].filter(({ jid }) => jid),
     messages: readAll(history.messages, ownJid, onError),

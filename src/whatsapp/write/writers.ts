@@ -1,10 +1,11 @@
-import type { proto, WAMediaUploadFunction } from '@whiskeysockets/baileys'
+import type { proto } from '@whiskeysockets/baileys'
 import { chatKind } from '../../base/address.js'
+import type { Upload } from '../media-upload.js'
 import type { OutgoingKinds, Target } from '../types.js'
 
 export interface Destination {
   chat: string
-  upload: WAMediaUploadFunction
+  upload: Upload
 }
 
 export type Writer<Content> = (content: Content, to: Destination) => proto.IMessage | Promise<proto.IMessage>

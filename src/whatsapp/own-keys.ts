@@ -1,0 +1,22 @@
+import type { SignalDataSet } from '@whiskeysockets/baileys'
+import type { KeyStore } from './key-store.js'
+
+/**
+ * Records of the gateway's own, kept among a link's keys under a type that Baileys does not know. They are sealed,
+ * fenced and forgotten at a log-out as the keys are.
+ */
+export class OwnKeys<Value> {
+  constructor(
+    private readonly keys: KeyStore,
+    private readonly type: string,
+  ) {}
+
+  async get(id: string): Promise<Value | undefined> {
+    return (await this.keys.get(this.type as never, [id]))[id]
+  }
+
+  /** Null deletes. Calls made in one tick are committed as one. */
+  set(id: string, value: Value | null): Promise<void> {
+    return this.keys.set({ [this.type]: { [id]: value } } as SignalDataSet)
+  }
+}
