@@ -16,6 +16,12 @@ export const shown = (jid: string): string => phoneOf(jid) ?? jid
 
 export const isLid = (jid: string): boolean => jid.endsWith('@lid')
 
+/** WhatsApp's own accounts, and the ranges of numbers that its AIs write from. */
+const AUTOMATED = /^(?:(?:0|server|16505361212|1313555\d{4}|131655500\d{2})?@s\.whatsapp\.net|.*@bot)$/
+
+/** Whether a JID is WhatsApp's own or an AI's. No customer is behind it, and nothing may answer it. */
+export const isAutomated = (jid: string): boolean => AUTOMATED.test(jid)
+
 export function chatKind(jid: string): ChatKind {
   if (jid.endsWith('@g.us')) return 'group'
   if (jid.endsWith('@newsletter')) return 'channel'
@@ -61,5 +67,6 @@ export function parseChat(input: string | number, field: string): string {
   const lid = /^(\d+)(?::\d+)?@lid$/.exec(typed)
   if (lid) return `${lid[1]}@lid`
   if (/^(?:\d[\d-]*@(?:g\.us|newsletter|broadcast)|status@broadcast)$/.test(typed)) return typed
+  if (/^(?:\d+@bot|0@s\.whatsapp\.net)$/.test(typed)) return typed
   return phoneJid(parsePhone(typed, field))
 }

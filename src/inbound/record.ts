@@ -5,7 +5,7 @@ import { readGroupRow } from '../archive/groups.js'
 import { insertMessage, MESSAGE_COLUMNS, messagesById, type NewMessage } from '../archive/messages.js'
 import { releaseFiles } from '../archive/removal.js'
 import { type MessageRow, type MessageView, messageView, messageViews } from '../archive/view.js'
-import { chatKind, isLid, shown } from '../base/address.js'
+import { chatKind, isAutomated, isLid, shown } from '../base/address.js'
 import type { Core } from '../core.js'
 import type { Tx } from '../db/store.js'
 import type { Instance } from '../instances/instance.js'
@@ -73,7 +73,10 @@ export async function recordMessage(
   const [annotated] = early ? await messageViews(tx.db, instance, core, [row]) : []
   const view = annotated ?? (await messageView(tx.db, instance, core, row))
   const kind = chatKind(row.chat)
-  if (kind === 'status') {
+  if (isAutomated(row.chat) || isAutomated(row.sender)) {
+    // Kept for the owner to read. Whatever is told of it might answer it.
+    if (kind !== 'status') await touchChat(tx, instance.id, row.chat, row.at)
+  } else if (kind === 'status') {
     if (!row.deleted_at) await core.events.emit(tx, instance, 'story.posted', view, row.chat)
   } else if ((kind !== 'direct' && kind !== 'group') || row.deleted_at || row.type === 'album') {
     // An album only announces its pictures, which follow as messages of their own.

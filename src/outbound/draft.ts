@@ -1,4 +1,4 @@
-import { type ChatKind, chatKind, parseChat } from '../base/address.js'
+import { type ChatKind, chatKind, isAutomated, parseChat } from '../base/address.js'
 import { badRequest, invalidField, required } from '../base/errors.js'
 import { DAY } from '../base/time.js'
 import type { Content, MessageRef } from '../whatsapp/types.js'
@@ -56,6 +56,9 @@ const VIEWABLE_ONCE: SendType[] = ['image', 'video', 'audio']
 
 /** Refuses a chat that a kind of message cannot go to. */
 export function assertReachable(chat: string, type: Draft['type']): void {
+  if (isAutomated(chat)) {
+    throw badRequest('unsupported_recipient', `${chat} is WhatsApp itself or one of its AIs`, 'Send to a customer.')
+  }
   const refusals: Partial<Record<ChatKind, [string, string]>> = {
     broadcast: [
       'A broadcast list cannot be sent to: the phone makes the copy for each recipient, and Baileys does not',

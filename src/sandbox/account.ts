@@ -17,6 +17,7 @@ import type { Phone } from './phone.js'
 import type { Presence } from './presence.js'
 import type { Profile } from './profile.js'
 import { restoredDevice, type SavedLink, savedLinkOf } from './saved-link.js'
+import { type AiOptions, askAi, sendNotice } from './senders.js'
 import type { Settings } from './settings.js'
 import { node, seconds, stanzaId, streamError } from './stanza.js'
 
@@ -179,6 +180,16 @@ export class Account {
       reader.incoming.show(this.phone, { chat, source: 'phone', message, stanza })
     }
     return id
+  }
+
+  /** Sends the account a message from WhatsApp itself, `0@s.whatsapp.net`, and returns its id. */
+  async notice(content: Content, options: SendOptions = {}): Promise<string> {
+    return sendNotice(this.#network.system, this, content, options)
+  }
+
+  /** Asks Meta AI on the account's own phone, and returns the question's id. The client gets the answer too. */
+  async askAi(text: string, options: AiOptions = {}): Promise<string> {
+    return askAi(this, text, options)
   }
 
   /** Saves a contact on the phone. Resolves when the client has been told to sync. */

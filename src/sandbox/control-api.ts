@@ -3,6 +3,7 @@ import Fastify, { type FastifyError, type FastifyInstance, type RouteShorthandOp
 import { readWebPage, WEB_ASSETS } from '../base/web-pages.js'
 import type { Account } from './account.js'
 import { viewOf } from './chat-view.js'
+import type { Delivery } from './delivery.js'
 import { SandboxError, type SandboxErrorCode } from './errors.js'
 import type { Sandbox } from './sandbox.js'
 
@@ -56,6 +57,14 @@ function body(required: Record<string, object>, optional: Record<string, object>
   const properties = { ...required, ...optional }
   return { schema: { body: { type: 'object', required: Object.keys(required), properties } } }
 }
+
+const DELIVERY = {
+  backlog: { type: 'string', enum: ['pull', 'push'] },
+  batchLimit: { type: ['integer', 'null'], minimum: 1 },
+  previewCount: { type: ['integer', 'null'], minimum: 0 },
+  withholdEnd: { type: 'integer', minimum: 0 },
+  storyTag: { type: 'string', enum: ['status', 'message'] },
+} satisfies Record<keyof Delivery, object>
 
 const FAULT_BODY = {
   type: 'object',
@@ -111,6 +120,19 @@ export function controlApi(sandbox: Sandbox): FastifyInstance {
   app.post<Route<Text>>('/accounts/:number/write', body({ to: STRING, text: STRING }), async ({ params, body }) => ({
     success: true,
     id: await linked(sandbox.account(params.number)).write(body.to, body.text),
+  }))
+
+  app.post<Route<Partial<Delivery>>>('/accounts/:number/delivery', body({}, DELIVERY), async ({ params, body }) => {
+    const known = Object.entries(body).filter(([name]) => name in DELIVERY)
+    return {
+      success: true,
+      delivery: Object.assign(sandbox.account(params.number).delivery, Object.fromEntries(known)),
+    }
+  })
+
+  app.post<Route<{ text: string }>>('/accounts/:number/notice', body({ text: STRING }), async ({ params, body }) => ({
+    success: true,
+    id: await linked(sandbox.account(params.number)).notice(body.text),
   }))
 
   app.post<Route<Fault & { type: keyof typeof FAULTS }>>(

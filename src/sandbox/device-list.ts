@@ -1,7 +1,13 @@
 import { createHash } from 'node:crypto'
 import { type BinaryNode, jidDecode } from '@whiskeysockets/baileys'
 import { SandboxError } from './errors.js'
-import { type DeviceChangeOptions, type LinkDeviceOptions, LinkedDevice, withDevice } from './linked-device.js'
+import {
+  type DeviceChangeOptions,
+  HOSTED_ID,
+  type LinkDeviceOptions,
+  LinkedDevice,
+  withDevice,
+} from './linked-device.js'
 import type { Network } from './network.js'
 import type { Phone } from './phone.js'
 import { node, notification, seconds } from './stanza.js'
@@ -46,8 +52,14 @@ export class DeviceList {
     if (watcher !== this.#phone) this.#watchers.add(watcher)
   }
 
-  link({ id = this.#unusedId(), keyless = false, notify = true }: LinkDeviceOptions): LinkedDevice {
-    if (!Number.isInteger(id) || id < 1 || id > HIGHEST_ID) {
+  link({
+    hosted = false,
+    id = hosted ? HOSTED_ID : this.#unusedId(),
+    keyless = false,
+    notify = true,
+  }: LinkDeviceOptions): LinkedDevice {
+    if (hosted && id !== HOSTED_ID) throw new SandboxError('invalid_device', `A hosted device has the id ${HOSTED_ID}`)
+    if (!hosted && (!Number.isInteger(id) || id < 1 || id > HIGHEST_ID)) {
       throw new SandboxError('invalid_device', `A device id is a whole number from 1 to ${HIGHEST_ID}, not ${id}`)
     }
     if (this.ids.includes(id))

@@ -15,7 +15,12 @@ export interface DeviceChangeOptions {
   notify?: boolean
 }
 
+/** The device of a business that writes through the Cloud API. It has servers of its own in its JIDs. */
+export const HOSTED_ID = 99
+
 export interface LinkDeviceOptions extends DeviceChangeOptions {
+  /** Makes it the Cloud API's device, whose id is always 99. */
+  hosted?: boolean
   /** From 1 to 98. The next unused one by default. */
   id?: number
   keyless?: KeyFault
@@ -127,5 +132,6 @@ export class LinkedDevice {
 
 /** The JID of one of a user's devices. The phone is device 0, which a JID leaves unsaid. */
 export function withDevice(userJid: string, id: number): string {
-  return id ? userJid.replace('@', `:${id}@`) : userJid
+  const jid = id ? userJid.replace('@', `:${id}@`) : userJid
+  return id === HOSTED_ID ? jid.replace('@lid', '@hosted.lid').replace('@s.whatsapp.net', '@hosted') : jid
 }

@@ -46,6 +46,8 @@ export class Network {
   readonly channels = new Map<string, Channel>()
   readonly presence = new PresenceBoard()
   readonly transcripts: Transcripts
+  /** What WhatsApp's own notices come from. */
+  readonly system: Phone
   readonly unregistered = new Set<string>()
   readonly aliases = new Map<string, string>()
   readonly lookups: string[] = []
@@ -60,6 +62,7 @@ export class Network {
     this.strict = strict
     this.referee = new Referee(strict, (violation) => queueMicrotask(() => events.emit('violation', violation)))
     this.transcripts = new Transcripts(recording)
+    this.system = new Phone(this, '0', lidOf('0'))
   }
 
   phone(input: string): Phone {
@@ -111,7 +114,7 @@ export class Network {
 
   /** The phone of the user that a JID names, by number or by LID, whatever its device part. */
   user(jid: string | undefined): Phone | undefined {
-    const { user, server } = jidDecode(jid) ?? {}
+    const { user, server } = jidDecode(jid?.replace(/@hosted$/, '@s.whatsapp.net').replace('@hosted.', '@')) ?? {}
     const number = server === 'lid' ? this.#phonesByLid.get(`${user}@lid`)?.number : user
     return number && (server === 'lid' || server === 's.whatsapp.net') ? this.registered(number) : undefined
   }

@@ -14,6 +14,7 @@ import { Outgoing, type SendOptions } from './outgoing.js'
 import type { ChatState } from './presence.js'
 import type { BusinessProfile, Profile } from './profile.js'
 import type { Receipt } from './receipts.js'
+import { broadcast } from './senders.js'
 import { Settings } from './settings.js'
 import { KeyRing } from './signal/key-ring.js'
 import { type Attributes, node, notification } from './stanza.js'
@@ -210,6 +211,11 @@ export class Phone {
 
   unblock(number: string): void {
     this.#setBlocked(this.#network.phone(number), 'unblock')
+  }
+
+  /** Writes to a broadcast list of these numbers, and returns the message id. */
+  async broadcast(numbers: string[], content: Content, options: SendOptions = {}): Promise<string> {
+    return broadcast(this.#network, this, numbers, content, options)
   }
 
   /** Posts a status update that the account can see, and returns its id. */

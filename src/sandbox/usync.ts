@@ -6,6 +6,7 @@ import {
   isLidUser,
 } from '@whiskeysockets/baileys'
 import type { IqRequest, IqRoutes } from './iq.js'
+import { HOSTED_ID } from './linked-device.js'
 import type { Network } from './network.js'
 import type { Phone } from './phone.js'
 import { node, requiredChild, seconds } from './stanza.js'
@@ -45,7 +46,9 @@ function describe(
       const { ids } = phone.deviceList
       phone.deviceList.watch(account.phone)
       device.deviceLists.set(phone, ids)
-      const devices = ids.map((id) => node('device', { id, 'key-index': id || undefined }))
+      const devices = ids.map((id) =>
+        node('device', { id, 'key-index': id || undefined, is_hosted: id === HOSTED_ID ? 'true' : undefined }),
+      )
       return node('devices', {}, [node('device-list', {}, devices)])
     }
     case 'lid':
