@@ -1,5 +1,6 @@
 import { type BinaryNode, type proto, S_WHATSAPP_NET } from '@whiskeysockets/baileys'
 import { AppState, type Label } from './app-state.js'
+import { Ban, type BanOptions } from './ban.js'
 import { Chat } from './chat.js'
 import type { Connection } from './connection.js'
 import { type Content, toMessage } from './content.js'
@@ -19,7 +20,7 @@ import type { Profile } from './profile.js'
 import { restoredDevice, type SavedLink, savedLinkOf } from './saved-link.js'
 import { type AiOptions, askAi, sendNotice } from './senders.js'
 import type { Settings } from './settings.js'
-import { node, seconds, stanzaId, streamError } from './stanza.js'
+import { node, type StreamFault, seconds, stanzaId, streamError } from './stanza.js'
 
 /** Device 99 is reserved for hosted devices, and clients refuse it. */
 const HIGHEST_DEVICE_ID = 98
@@ -30,6 +31,7 @@ class Faults {
   readonly lostAcks = new Countdown<true>()
   readonly lostSends = new Countdown<true>()
   readonly refusedSends = new Countdown<number>()
+  ban: Ban | null = null
   stalled: ((iq: BinaryNode) => boolean) | null = null
 }
 
@@ -42,6 +44,8 @@ export class Account {
   readonly attemptTimes: number[] = []
   /** Everything that the client has sent while logged in, in order, across sockets. */
   readonly stanzas: BinaryNode[] = []
+  /** The hint for the edge router that the last login came with. */
+  routingSeen: Buffer | undefined
   readonly presences: Presence[] = []
   readonly history: History
   /** How the backlog and stories reach the client. Change its fields. */
@@ -240,13 +244,23 @@ export class Account {
   }
 
   /** Ends the client's stream with this code. The device stays linked, whatever the code. */
-  streamError(code: number): void {
+  streamError(code: number | StreamFault): void {
     for (const socket of this.#sockets) socket.end(streamError(code))
   }
 
   /** Fails the next logins with this reason. Zero times lifts it. */
   refuseLogins(code: number, times = Number.POSITIVE_INFINITY): void {
     this.faults.logins.arm(code, times)
+  }
+
+  /** Bans the number: its socket is cut, and every login fails until the ban ends or is lifted. */
+  ban(options: BanOptions = {}): void {
+    this.faults.ban = new Ban(options)
+    this.drop()
+  }
+
+  liftBan(): void {
+    this.faults.ban = null
   }
 
   /** The next sends are delivered but not acked. */

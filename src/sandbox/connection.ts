@@ -13,11 +13,15 @@ export interface ConnectionOptions {
 }
 
 const LENGTH_BYTES = 3
+/** Opens the hint for the edge router, which a client that was given one sends ahead of everything else. */
+const ROUTING_HEADER = Buffer.from([0x45, 0x44, 0, 1])
 
 /** One client's socket: framing, the handshake, and then stanzas, handled one at a time in the order they came. */
 export class Connection {
   /** Resolves when the socket has closed and everything that it brought has been handled. */
   readonly closed: Promise<void>
+  /** The hint for the edge router that the client opened with. */
+  routing: Buffer | undefined
   readonly #socket: WebSocket
   readonly #options: ConnectionOptions
   #unread: Buffer = Buffer.alloc(0)
@@ -67,6 +71,13 @@ export class Connection {
   async #read(data: Buffer): Promise<void> {
     this.#unread = this.#unread.length > 0 ? Buffer.concat([this.#unread, data]) : data
     if (!this.#sawHeader) {
+      if (!this.routing && this.#unread.subarray(0, ROUTING_HEADER.length).equals(ROUTING_HEADER)) {
+        const start = ROUTING_HEADER.length + LENGTH_BYTES
+        if (this.#unread.length < start) return
+        const end = start + this.#unread.readUIntBE(ROUTING_HEADER.length, LENGTH_BYTES)
+        if (this.#unread.length < end) return
+        this.routing = Buffer.from(this.#take(end).subarray(start))
+      }
       if (this.#unread.length < NOISE_WA_HEADER.length) return
       if (!this.#take(NOISE_WA_HEADER.length).equals(NOISE_WA_HEADER)) throw new Error('Not a WhatsApp client')
       this.#sawHeader = true

@@ -2,10 +2,12 @@ import files from '@fastify/static'
 import Fastify, { type FastifyError, type FastifyInstance, type RouteShorthandOptions } from 'fastify'
 import { readWebPage, WEB_ASSETS } from '../base/web-pages.js'
 import type { Account } from './account.js'
+import type { BanOptions } from './ban.js'
 import { viewOf } from './chat-view.js'
 import type { Delivery } from './delivery.js'
 import { SandboxError, type SandboxErrorCode } from './errors.js'
 import type { Sandbox } from './sandbox.js'
+import { STREAM_FAULTS, type StreamFault } from './stanza.js'
 
 interface Route<Body = unknown> {
   Params: { number: string }
@@ -20,12 +22,14 @@ interface Text {
 interface Fault {
   code: number
   times?: number
+  kind?: StreamFault
 }
 
 const FAULTS = {
   drop: (account) => account.drop(),
   unlink: (account) => account.unlink(),
   streamError: (account, { code }) => account.streamError(code),
+  breakStream: (account, { kind = 'ack' }) => account.streamError(kind),
   refuseLogins: (account, { code, times }) => account.refuseLogins(code, times),
   refuseSends: (account, { code, times }) => account.refuseSends(code, times),
   loseAcks: (account, { times }) => account.loseAcks(times),
@@ -66,6 +70,12 @@ const DELIVERY = {
   storyTag: { type: 'string', enum: ['status', 'message'] },
 } satisfies Record<keyof Delivery, object>
 
+const BAN_FIELDS = {
+  code: { type: 'integer', enum: [402, 403, 406] },
+  reason: { type: 'integer', minimum: 1 },
+  expire: { type: 'integer', minimum: 1 },
+}
+
 const FAULT_BODY = {
   type: 'object',
   required: ['type'],
@@ -73,6 +83,7 @@ const FAULT_BODY = {
     type: { type: 'string', enum: Object.keys(FAULTS) },
     code: { type: 'integer', minimum: 400, maximum: 599 },
     times: { type: 'integer', minimum: 0 },
+    kind: { type: 'string', enum: STREAM_FAULTS },
   },
   if: { properties: { type: { not: { enum: ['streamError', 'refuseLogins', 'refuseSends'] } } } },
   else: { required: ['code'] },
@@ -143,6 +154,16 @@ export function controlApi(sandbox: Sandbox): FastifyInstance {
       return { success: true }
     },
   )
+
+  app.post<Route<BanOptions>>('/accounts/:number/ban', body({}, BAN_FIELDS), async ({ params, body }) => {
+    sandbox.account(params.number).ban(body)
+    return { success: true }
+  })
+
+  app.delete<Route>('/accounts/:number/ban', async ({ params }) => {
+    sandbox.account(params.number).liftBan()
+    return { success: true }
+  })
 
   app.post<Route<Text & { name?: string }>>(
     '/phones/:number/send',

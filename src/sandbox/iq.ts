@@ -4,14 +4,14 @@ import { groupInfoRoutes } from './group-info.js'
 import { groupInviteRoutes } from './group-invites.js'
 import { groupMemberRoutes } from './group-members.js'
 import { keyQueryRoutes } from './key-queries.js'
-import type { Login } from './login.js'
+import { activate, type Login } from './login.js'
 import { mediaRoutes } from './media-host.js'
 import { mexRoutes } from './mex.js'
-import { welcome } from './peer-messages.js'
 import { preKeyRoutes } from './pre-keys.js'
 import { profileRoutes } from './profile.js'
+import { checkLogOut } from './rules/login.js'
 import { settingsRoutes } from './settings.js'
-import { iqError, iqResult, StanzaError } from './stanza.js'
+import { iqError, iqResult, requiredChild, StanzaError } from './stanza.js'
 import { usyncRoutes } from './usync.js'
 
 export interface IqRequest extends Login {
@@ -19,23 +19,24 @@ export interface IqRequest extends Login {
   reply(...content: BinaryNode[]): void
 }
 
-/** Handlers by `<type> <xmlns> <tag of the first child>`. Each one replies, or throws a StanzaError. */
+/** Handlers by `<type> <xmlns> <tag of a child>`, or without a tag when there is no child. Each one replies, or throws a StanzaError. */
 export type IqRoutes = Record<string, (request: IqRequest) => void | Promise<void>>
 
 const routes: IqRoutes = {
+  'get w:p': ({ reply }) => reply(),
   'get w:p ping': ({ reply }) => reply(),
-  'set passive active': ({ account, device, connection, reply }) => {
-    reply()
-    device.mailbox.attach(connection)
-    welcome(account, device)
+  'set passive active': (request) => {
+    request.reply()
+    activate(request)
   },
   'set passive passive': ({ device, reply }) => {
     device.mailbox.detach()
     reply()
   },
-  'set md remove-companion-device': ({ account, reply }) => {
-    reply()
-    account.unlink()
+  'set md remove-companion-device': (request) => {
+    checkLogOut(request, requiredChild(request.iq, 'remove-companion-device'))
+    request.reply()
+    request.account.unlink()
   },
   ...appStateRoutes,
   ...groupInfoRoutes,
@@ -53,8 +54,9 @@ const routes: IqRoutes = {
 export async function answerIq(login: Login, iq: BinaryNode): Promise<void> {
   const { type, xmlns } = iq.attrs
   if ((type !== 'get' && type !== 'set') || login.account.faults.stalled?.(iq)) return
-  const [child] = getAllBinaryNodeChildren(iq)
-  const handle = routes[child ? `${type} ${xmlns} ${child.tag}` : `${type} ${xmlns}`]
+  // Clients order the children of a request as they like.
+  const names = getAllBinaryNodeChildren(iq).map(({ tag }) => `${type} ${xmlns} ${tag}`)
+  const handle = routes[names.length ? (names.find((name) => name in routes) ?? '') : `${type} ${xmlns}`]
   try {
     if (!handle) throw new StanzaError(501, 'feature-not-implemented')
     await handle({ ...login, iq, reply: (...content) => login.connection.send(iqResult(iq, content)) })

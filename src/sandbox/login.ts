@@ -8,8 +8,10 @@ import { answerIq } from './iq.js'
 import { relayMessage } from './messages.js'
 import type { Network } from './network.js'
 import type { Client } from './noise.js'
+import { welcome } from './peer-messages.js'
 import { notePresence, relayChatState } from './presence.js'
 import { relayReceipt } from './receipts.js'
+import { checkBannedLogin } from './rules/login.js'
 import { node, seconds } from './stanza.js'
 
 /** A logged-in socket and whose it is. */
@@ -19,6 +21,9 @@ export interface Login {
   device: Device
   connection: Connection
 }
+
+/** Opaque to clients, which send it back ahead of their next handshake. */
+const ROUTING_INFO = Buffer.from([8, 2, 8, 5])
 
 export function refuse(connection: Connection, reason: number): undefined {
   connection.end(node('failure', { reason }))
@@ -32,16 +37,32 @@ export function logIn(
   const account = network.accounts.get(String(toNumber(payload.username)))
   if (!account) return refuse(connection, 401)
   account.attemptTimes.push(Date.now())
+  const { ban } = account.faults
+  if (ban?.inForce) {
+    checkBannedLogin(network.referee, account, ban)
+    connection.end(ban.answer())
+    return undefined
+  }
   const refusal = account.faults.logins.take()
   if (refusal) return refuse(connection, refusal)
   const { device } = account
   if (!device || device.id !== payload.device || !device.noiseKey.equals(noiseKey)) return refuse(connection, 401)
 
   account.adopt(connection)
+  account.routingSeen = connection.routing
   network.presence.enter(account.phone, connection)
   connection.send(node('success', { t: seconds(), lid: device.lid }))
   const login: Login = { network, account, device, connection }
+  if (network.strict)
+    connection.send(node('ib', {}, [node('edge_routing', {}, [node('routing_info', {}, ROUTING_INFO)])]))
+  if (!payload.passive) activate(login)
   return (stanza) => dispatch(login, stanza)
+}
+
+/** Starts deliveries: at login, or for a client that logged in as passive, when it asks. */
+export function activate({ account, device, connection }: Login): void {
+  device.mailbox.attach(connection)
+  welcome(account, device)
 }
 
 function dispatch(login: Login, stanza: BinaryNode): void | Promise<void> {

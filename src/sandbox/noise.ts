@@ -3,6 +3,9 @@ import { agree, deriveKeys, generateKeyPair, type SigningKeyPair, signingKeyPair
 
 /** Public on purpose: a client's trusted root is process-wide, so every sandbox must have the same one. */
 const ROOT_SEED = 'wagate sandbox root key'
+/** In seconds. A client that checks dates takes a certificate without any for expired. */
+const VALID_FROM = Date.UTC(2000, 0) / 1000
+const VALID_UNTIL = Date.UTC(2100, 0) / 1000
 const NO_DATA = Buffer.alloc(0)
 
 const root = signingKeyPair(sha256(Buffer.from(ROOT_SEED)))
@@ -10,16 +13,23 @@ const root = signingKeyPair(sha256(Buffer.from(ROOT_SEED)))
 /** The key that a client must trust in place of WhatsApp's, in hex. */
 export const ROOT_PUBLIC_KEY: string = root.public.toString('hex')
 
+/** What is wrong with a certificate chain: one of its two signatures, the key that it vouches for, or its dates. */
+export type Forgery = 'intermediate' | 'leaf' | 'key' | 'expired'
+
 /** The server's static Noise key, and the chain that ties it to the root. */
 export class ServerIdentity {
   readonly key = generateKeyPair()
   readonly certificates: Uint8Array
 
-  constructor() {
+  constructor(forgery: Forgery | null = null) {
     const intermediate = signingKeyPair()
+    const key = forgery === 'key' ? generateKeyPair().public : this.key.public
+    const dates = { notBefore: VALID_FROM, notAfter: forgery === 'expired' ? VALID_FROM + 1 : VALID_UNTIL }
+    const topIssuer = forgery === 'intermediate' ? signingKeyPair() : root
+    const leafIssuer = forgery === 'leaf' ? signingKeyPair() : intermediate
     this.certificates = proto.CertChain.encode({
-      intermediate: certify(root, { serial: 1, issuerSerial: 0, key: intermediate.public }),
-      leaf: certify(intermediate, { serial: 2, issuerSerial: 1, key: this.key.public }),
+      intermediate: certify(topIssuer, { serial: 1, issuerSerial: 0, key: intermediate.public, ...dates }),
+      leaf: certify(leafIssuer, { serial: 2, issuerSerial: 1, key, ...dates }),
     }).finish()
   }
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import {
   type BinaryNode,
   encodeBigEndian,
@@ -7,6 +8,7 @@ import {
 } from '@whiskeysockets/baileys'
 import type { IqRequest, IqRoutes } from './iq.js'
 import type { Mailbox } from './mailbox.js'
+import { checkKeyUpload, checkSignedPreKey } from './rules/login.js'
 import { bare } from './signal/curve.js'
 import type { KeyBundle, PreKey, SignedPreKey } from './signal/key-ring.js'
 import { node, notification, requiredBytes, requiredChild, StanzaError } from './stanza.js'
@@ -46,6 +48,19 @@ export class PreKeyStock {
     return { ...this.published, preKey: { keyId, publicKey: Buffer.from(key, 'base64') } }
   }
 
+  /** All that the server holds, for the device to compare with its own store. */
+  digest(): BinaryNode {
+    const { identityKey, signedPreKey } = this.published
+    const hash = createHash('sha1')
+      .update(bare(identityKey))
+      .update(bare(signedPreKey.publicKey))
+      .update(signedPreKey.signature)
+    for (const key of this.#oneTime.values()) hash.update(key, 'base64')
+    const ids = [...this.#oneTime.keys()].map((id) => node('id', {}, encodeBigEndian(id, 3)))
+    const held = [node('list', {}, ids), node('hash', {}, hash.digest())]
+    return node('digest', {}, [registrationNode(this.published), ...keyNodes(this.published), ...held])
+  }
+
   exhaust(): void {
     this.#oneTime.clear()
     this.#askForMore()
@@ -78,25 +93,29 @@ function readPreKey(key: BinaryNode): PreKey {
   return { keyId: requiredBytes(key, 'id').readUIntBE(0, 3), publicKey: requiredBytes(key, 'value') }
 }
 
-function readSignedPreKey(parent: BinaryNode): SignedPreKey {
+function readSignedPreKey(request: IqRequest, parent: BinaryNode): SignedPreKey {
   const key = requiredChild(parent, 'skey')
-  return { ...readPreKey(key), signature: requiredBytes(key, 'signature') }
+  const signed = { ...readPreKey(key), signature: requiredBytes(key, 'signature') }
+  checkSignedPreKey(request, signed)
+  return signed
 }
 
-function upload({ iq, device: { preKeys }, reply }: IqRequest): void {
+function upload(request: IqRequest): void {
+  const { iq, device, reply } = request
+  const { preKeys } = device
+  checkKeyUpload(request)
   if (!requiredBytes(iq, 'identity').equals(preKeys.published.identityKey)) throw new StanzaError(406, 'not-acceptable')
-  preKeys.published.signedPreKey = readSignedPreKey(iq)
+  preKeys.published.signedPreKey = readSignedPreKey(request, iq)
   preKeys.add(getBinaryNodeChildren(requiredChild(iq, 'list'), 'key').map(readPreKey))
   reply()
 }
 
 export const preKeyRoutes: IqRoutes = {
   'get encrypt count': ({ device, reply }) => reply(node('count', { value: device.preKeys.count })),
-  'get encrypt digest': ({ device: { preKeys }, reply }) =>
-    reply(node('digest', {}, [registrationNode(preKeys.published), ...keyNodes(preKeys.published)])),
+  'get encrypt digest': ({ device, reply }) => reply(device.preKeys.digest()),
   'set encrypt registration': upload,
-  'set encrypt rotate': ({ iq, device, reply }) => {
-    device.preKeys.published.signedPreKey = readSignedPreKey(requiredChild(iq, 'rotate'))
-    reply()
+  'set encrypt rotate': (request) => {
+    request.device.preKeys.published.signedPreKey = readSignedPreKey(request, requiredChild(request.iq, 'rotate'))
+    request.reply()
   },
 }

@@ -12,7 +12,7 @@ import { Group, type GroupOptions } from './group.js'
 import { logIn, refuse } from './login.js'
 import { MediaHost } from './media-host.js'
 import { Network, parseNumber, type SandboxEvents } from './network.js'
-import { type Client, ROOT_PUBLIC_KEY, ServerIdentity } from './noise.js'
+import { type Client, type Forgery, ROOT_PUBLIC_KEY, ServerIdentity } from './noise.js'
 import type { Phone } from './phone.js'
 import type { Violation } from './referee.js'
 
@@ -34,7 +34,7 @@ export class Sandbox extends EventEmitter<SandboxEvents> {
   readonly versionsSeen: WAVersion[] = []
   readonly #network: Network
   readonly #http: FastifyInstance
-  readonly #identity = new ServerIdentity()
+  #identity = new ServerIdentity()
   readonly #webSockets = new WebSocketServer({ noServer: true, clientTracking: false })
   readonly #open = new Set<Connection>()
   #authority = ''
@@ -165,6 +165,11 @@ export class Sandbox extends EventEmitter<SandboxEvents> {
   /** Fails with 405 every client whose version matches, paired or not. Null lifts it. */
   refuseVersion(predicate: ((version: WAVersion) => boolean) | null): void {
     this.#refusedVersion = predicate
+  }
+
+  /** Shows new sockets a certificate chain with this flaw, which a client should refuse. Null lifts it. */
+  forgeCertificate(forgery: Forgery | null): void {
+    this.#identity = new ServerIdentity(forgery)
   }
 
   async close(): Promise<void> {

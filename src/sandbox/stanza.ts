@@ -35,7 +35,14 @@ export function iqError(iq: BinaryNode, { code, message }: StanzaError): BinaryN
   return node('iq', { from: iq.attrs.to, type: 'error', id: iq.attrs.id }, [node('error', { code, text: message })])
 }
 
-export function streamError(code: number): BinaryNode {
+/** The stream errors that have a child in place of a code. */
+export const STREAM_FAULTS = ['ack', 'xml-not-well-formed', 'device_removed'] as const
+
+export type StreamFault = (typeof STREAM_FAULTS)[number]
+
+export function streamError(code: number | StreamFault): BinaryNode {
+  if (code === 'device_removed') return node('stream:error', {}, [node('conflict', { type: code })])
+  if (typeof code === 'string') return node('stream:error', {}, [node(code)])
   if (code === 440) return node('stream:error', {}, [node('conflict', { type: 'replaced' })])
   return node('stream:error', { code }, code === 401 ? [node('conflict', { type: 'device_removed' })] : undefined)
 }
