@@ -6,16 +6,34 @@ export interface DisconnectReason {
   message: string
   advice: string
   at: string
+  /** When a temporary ban ends, if WhatsApp said. */
+  until?: string
 }
 
-/** What the link does after a close. `wipe` also forgets the credentials. */
-export type Reaction = 'retry' | 'refresh-version' | 'stop' | 'wipe'
+export type Reaction =
+  | 'retry'
+  /** Retries a few times, and then rests. */
+  | 'retry-briefly'
+  /** Tries once more with a fresh client version, and then rests. */
+  | 'refresh-version'
+  /** Stops until the next start of the gateway, which may be an upgrade. */
+  | 'rest'
+  /** Stops until the reason's `until`. */
+  | 'sit-out'
+  | 'stop'
+  /** Stops, and forgets the credentials. */
+  | 'wipe'
 
 const WAIT = 'Nothing to do: the gateway reconnects by itself.'
 
 const REASONS = {
   requested: ['stop', 'Disconnected on request', 'Call /connect to go online again.'],
   unlinked: ['stop', 'The link was removed on request', 'Call /connect or /pair to link a number.'],
+  logout_failed: [
+    'stop',
+    'The gateway forgot the link, but the phone may still list it as a device',
+    'On the phone, open WhatsApp > Linked devices, tap the device and choose Log out.',
+  ],
   logged_out: [
     'wipe',
     'The device was logged out, on the phone or by WhatsApp',
@@ -25,6 +43,16 @@ const REASONS = {
     'stop',
     'WhatsApp refused the login, and may have banned the number',
     'Open WhatsApp on the phone and follow what it says before connecting again.',
+  ],
+  temporarily_banned: [
+    'stop',
+    'WhatsApp has banned the number for a time',
+    'WhatsApp on the phone shows how long the ban lasts. Stop what caused it, and call /connect when it is over.',
+  ],
+  banned: [
+    'stop',
+    'WhatsApp has banned the number',
+    'Open WhatsApp on the phone, where you can ask for a review. Call /connect only when the ban is lifted.',
   ],
   replaced: [
     'stop',
@@ -41,10 +69,25 @@ const REASONS = {
     'WhatsApp refused the client version',
     'Set WHATSAPP_VERSION to the current WhatsApp Web version, or upgrade wagate. The link is kept.',
   ],
+  client_refused: [
+    'rest',
+    'WhatsApp does not accept the way this client describes itself',
+    'Upgrade wagate, or remove WHATSAPP_VERSION if you set it, and restart. The link is kept.',
+  ],
+  login_refused: [
+    'retry-briefly',
+    'WhatsApp turned the connection away',
+    'A linked number is tried a few more times and then left offline. Look for a notice in WhatsApp on the phone and for an upgrade of wagate, then call /connect.',
+  ],
+  untrusted_server: [
+    'retry',
+    "The server's certificate is not WhatsApp's or is out of date, so the gateway did not log in",
+    "Check this machine's clock and any proxy. With WHATSAPP_WS_URL, set WHATSAPP_ROOT_KEY to that server's key.",
+  ],
   passkey_required: [
     'stop',
     'WhatsApp asks for a passkey to link this account, which the gateway cannot give',
-    'Try the other way of linking, QR or code, or remove the passkey in WhatsApp on the phone.',
+    'An account that WhatsApp asks for a passkey cannot be linked yet, by QR or by code. Use another number.',
   ],
   pairing_expired: [
     'stop',
@@ -58,6 +101,12 @@ const REASONS = {
   ],
   unreachable: ['stop', 'WhatsApp could not be reached', 'Check the network and any proxy, then try again.'],
   rate_limited: ['retry', 'WhatsApp is limiting logins from here', WAIT],
+  server_unavailable: ['retry', "WhatsApp's server has a fault or is restarting", WAIT],
+  stream_error: [
+    'retry',
+    'WhatsApp ended the connection with an error',
+    'The gateway reconnects by itself. If it keeps happening, upgrade wagate or report this message.',
+  ],
   connection_lost: [
     'retry',
     'The connection to WhatsApp was lost',
@@ -78,15 +127,41 @@ const REASONS = {
 
 export type ReasonCode = keyof typeof REASONS
 
-/** Any other code, 500 included, is retried: it says nothing about the credentials. */
+/** A ban keeps the credentials: if they are void when it is lifted, the next login says so. */
 const BY_STATUS: Record<number, ReasonCode> = {
   401: 'logged_out',
+  402: 'temporarily_banned',
   403: 'forbidden',
   405: 'version_refused',
+  406: 'banned',
+  409: 'client_refused',
   411: 'device_mismatch',
   429: 'rate_limited',
   440: 'replaced',
+  503: 'server_unavailable',
+  516: 'logged_out',
 }
+
+/** Refusals that have a name, but no known cure. */
+const REFUSALS: Record<number, string> = {
+  400: 'a general failure',
+  413: 'an access token has expired',
+  414: 'an access token is invalid',
+  415: 'the account or device was not found',
+  418: 'the client is unknown',
+  501: 'an experimental feature',
+}
+
+const BAN_CAUSES: Record<number, string> = {
+  101: 'too many messages to people who have not saved the number',
+  102: 'too many people blocked the number',
+  103: 'too many groups made with people who have not saved the number',
+  104: 'the same message sent to too many people',
+  106: 'too many messages to a broadcast list',
+}
+
+const PASSING: ReasonCode[] = ['connection_lost', 'server_unavailable', 'stream_error']
+const BANS: string[] = ['temporarily_banned', 'banned', 'forbidden'] satisfies ReasonCode[]
 
 const BY_OWN_CAUSE = {
   requested: 'requested',
@@ -94,6 +169,7 @@ const BY_OWN_CAUSE = {
   fault: 'internal_error',
   deaf: 'deaf',
   passkey: 'passkey_required',
+  untrusted: 'untrusted_server',
 } as const
 
 export function reasonOf(code: ReasonCode, detail?: string): DisconnectReason {
@@ -101,14 +177,45 @@ export function reasonOf(code: ReasonCode, detail?: string): DisconnectReason {
   return { code, message: detail ? `${message} (${detail})` : message, advice, at: iso(Date.now()) }
 }
 
+/** How long a ban with a known end has left to run. */
+export const banLeftMs = (reason: DisconnectReason | null): number =>
+  reason?.until ? Math.max(0, Date.parse(reason.until) - Date.now()) : 0
+
+export const isBan = (reason: DisconnectReason): boolean =>
+  BANS.includes(reason.code) && (!reason.until || banLeftMs(reason) > 0)
+
+/** Whether a login that nobody asked for could do harm: to a banned number, or to the process that has its session. */
+export const barsLogin = (reason: DisconnectReason): boolean => isBan(reason) || reason.code === 'replaced'
+
+type ServerCause = Extract<CloseCause, { by: 'server' }>
+
+function codeOf({ code, stanza }: ServerCause): ReasonCode {
+  const known = BY_STATUS[code]
+  if (known || !stanza) return known ?? 'connection_lost'
+  // Baileys gives 500 to every stream error that has no code, such as a bad ack or a malformed stanza.
+  if (code === 500 && stanza === 'failure') return 'server_unavailable'
+  return code === 500 || code === 515 ? 'stream_error' : 'login_refused'
+}
+
+function detailOf({ code, message, stanza, ban }: ServerCause): string {
+  if (ban?.code) return `${code}, reason ${ban.code}: ${BAN_CAUSES[ban.code] ?? message}`
+  return stanza && REFUSALS[code] ? `${code}, ${REFUSALS[code]}: ${message}` : `${code}: ${message}`
+}
+
 export function judgeClose(
   cause: CloseCause,
   link: { linked: boolean; pairing: boolean },
 ): { reaction: Reaction; reason: DisconnectReason } {
-  let code = cause.by === 'gateway' ? BY_OWN_CAUSE[cause.why] : (BY_STATUS[cause.code] ?? 'connection_lost')
+  let code = cause.by === 'gateway' ? BY_OWN_CAUSE[cause.why] : codeOf(cause)
   // A pairing dies with its socket, and nobody may be waiting for another.
-  if (!link.linked && code === 'connection_lost') code = link.pairing ? 'pairing_expired' : 'unreachable'
+  if (!link.linked && PASSING.includes(code)) code = link.pairing ? 'pairing_expired' : 'unreachable'
   const [reaction] = REASONS[code]
-  const detail = cause.by === 'server' ? `${cause.code}: ${cause.message}` : undefined
-  return { reaction: !link.linked && reaction === 'retry' ? 'stop' : reaction, reason: reasonOf(code, detail) }
+  const reason = reasonOf(code, cause.by === 'server' ? detailOf(cause) : undefined)
+  if (cause.by === 'server' && cause.ban?.until) {
+    const until = iso(cause.ban.until)
+    if (!link.linked) return { reaction, reason: { ...reason, until } }
+    const advice = `The ban ends at ${until}. The gateway then logs in by itself, unless you disconnect the number. Stop what caused the ban, as the next one may be for good.`
+    return { reaction: 'sit-out', reason: { ...reason, advice, until } }
+  }
+  return { reaction: !link.linked && reaction.startsWith('retry') ? 'stop' : reaction, reason }
 }

@@ -1,22 +1,23 @@
 import { Mutex } from 'async-mutex'
 import { reconnectDelay } from '../antiban/reconnect.js'
 import { badRequest, messageOf, notFound, Refusal } from '../base/errors.js'
-import { SECOND, within } from '../base/time.js'
+import { HOUR, SECOND, within } from '../base/time.js'
 import type { Core } from '../core.js'
 import { PairingRefusedError } from '../whatsapp/fixes/pairing-code-answer.js'
 import { Session } from '../whatsapp/session.js'
 import type { CloseCause, SessionEvent } from '../whatsapp/types.js'
-import { type DisconnectReason, judgeClose, reasonOf } from './close-policy.js'
+import { banLeftMs, type DisconnectReason, isBan, judgeClose, reasonOf } from './close-policy.js'
 import type { Instance } from './instance.js'
 import { LinkRecord } from './link-record.js'
 import type { InstanceRecord } from './records.js'
 import { sessionStorage } from './session-storage.js'
+import { logOutDevice } from './unlink.js'
 
 export type Status = 'disconnected' | 'connecting' | 'connected'
 
 type State =
   | { is: 'stopped' }
-  | { is: 'waiting'; timer: NodeJS.Timeout }
+  | { is: 'waiting' | 'banned'; timer: NodeJS.Timeout }
   | { is: 'opening'; session: Session }
   | { is: 'pairing'; session: Session; qrCode: string; code?: { value: string; at: number } }
   | { is: 'open'; session: Session; since: number }
@@ -25,11 +26,17 @@ type State =
 const CODE_FRESH_MS = 140 * SECOND
 /** A connection that lasted this long starts the back-off again. */
 const STABLE_MS = 10 * SECOND
+/** A login at the very second at which a ban ends may still be refused. */
+const AFTER_BAN_MS = 5 * SECOND
+/** So many refusals in a row that have no known cure leave the number offline. */
+const MAX_REFUSALS = 5
 const RESTART_REQUIRED = 515
 const PLAIN_CLOSE = 428
+const SERVER_FAULT = 500
 
 /**
- * The life cycle of one number: stopped -> opening -> (pairing -> opening ->) open, and waiting between tries.
+ * The life cycle of one number: stopped -> opening -> (pairing -> opening ->) open, and waiting between tries
+ * or for the end of a ban.
  * Commands take turns, and a session is dialled only when the one before has closed, so there is never a second socket.
  */
 export class Link {
@@ -39,6 +46,7 @@ export class Link {
   /** The number to ask a code for; null pairs by QR. */
   #pairWith: string | null = null
   #failures = 0
+  #refusals = 0
   #versionRefreshed = false
   /** The handling of the last close, which a command must see the end of. */
   #closing: Promise<void> = Promise.resolve()
@@ -53,7 +61,7 @@ export class Link {
   }
 
   get status(): Status {
-    if (this.#state.is === 'stopped') return 'disconnected'
+    if (this.#state.is === 'stopped' || this.#state.is === 'banned') return 'disconnected'
     return this.#state.is === 'open' ? 'connected' : 'connecting'
   }
 
@@ -97,36 +105,66 @@ export class Link {
   /** Logs in after `delayMs` if the number was online when the gateway last ran. Returns whether it will. */
   resume(delayMs: number): boolean {
     const online = this.#record.linked && this.#record.wanted
-    if (online) this.#retryIn(delayMs)
+    if (online && banLeftMs(this.disconnectReason)) this.#sitOutBan(delayMs)
+    else if (online) this.#retryIn(delayMs)
     return online
   }
 
-  /** Logs a linked number in. Otherwise starts pairing, by code when a phone is given, and waits for the QR or code. */
-  connect(phone: string | null = null): Promise<void> {
+  /**
+   * Logs a linked number in, but during a ban with a known end only by `force`. Otherwise starts pairing, by code when
+   * a phone is given, and waits for the QR or code.
+   */
+  connect(phone: string | null = null, { force = false } = {}): Promise<void> {
     return this.#commands.runExclusive(async () => {
       if (this.instance.signal.aborted) throw notFound('Instance')
       await this.#closing
       if (!this.linked) return this.#pair(phone)
       if ('session' in this.#state) return
+      if (!force) this.#refuseDuringBan()
       await this.#record.want()
+      this.#refusals = 0
       this.#versionRefreshed = false
       await this.#dial()
     })
   }
 
-  /** `unlink` also logs the device out, where the socket allows, and forgets its credentials. */
-  disconnect({ unlink = false } = {}): Promise<void> {
+  /** A ban stays the reason, so that it still holds logins back. */
+  disconnect(): Promise<void> {
     return this.#commands.runExclusive(async () => {
-      await this.#hangUp(unlink)
-      await this.#record.stopped(reasonOf(unlink ? 'unlinked' : 'requested'), { wipe: unlink })
+      await this.#hangUp()
+      const before = this.disconnectReason
+      await this.#record.stopped(before && isBan(before) ? before : reasonOf('requested'))
       this.#enter({ is: 'stopped' })
+    })
+  }
+
+  /**
+   * Logs the device out and forgets its credentials. `collect` first stores the messages that wait for it at the
+   * server. Gives false when the phone may still list the device; `disconnectReason` then says why.
+   */
+  unlink({ collect = true } = {}): Promise<boolean> {
+    return this.#commands.runExclusive(async () => {
+      await this.#closing
+      const { session, instance, core } = this
+      if (!session) await this.#hangUp()
+      // With no session on show, nothing that is queued is sent.
+      this.#state = { is: 'stopped' }
+      const { signal } = instance
+      let reason = this.disconnectReason
+      if (this.linked || session) {
+        const dial = async (onEvent: (event: SessionEvent) => void) => (await this.#prepare(onEvent))()
+        reason = await logOutDevice({ session, reason, dial, collect, timings: core.timings, signal })
+      } else if (reason?.code !== 'logout_failed') reason = reasonOf('unlinked')
+      await this.#record.stopped(reason, { wipe: true })
+      this.#enter({ is: 'stopped' })
+      return reason.code === 'unlinked'
     })
   }
 
   /** Logs in again on a new socket, for a change of proxy. */
   redial(): Promise<void> {
     return this.#commands.runExclusive(async () => {
-      if (this.#state.is === 'stopped' || !this.linked) return
+      if (this.status === 'disconnected' || !this.linked) return
       await this.#hangUp()
       await this.#dial()
     })
@@ -137,6 +175,14 @@ export class Link {
     this.#onState?.()
     await this.#commands.runExclusive(() => this.#hangUp())
     await this.#record.settled()
+  }
+
+  #refuseDuringBan(): void {
+    const reason = this.disconnectReason
+    const leftMs = banLeftMs(reason)
+    if (!reason || !leftMs) return
+    const hint = 'Wait for its end. If the phone shows that it is over already, send force: true.'
+    throw new Refusal(409, reason.code, `${reason.message}. The ban ends at ${reason.until}`, hint, leftMs)
   }
 
   async #pair(phone: string | null): Promise<void> {
@@ -183,37 +229,48 @@ export class Link {
   }
 
   /** Leaves no socket and no timer behind. The caller enters the next state. */
-  async #hangUp(logOut = false): Promise<void> {
+  async #hangUp(): Promise<void> {
     await this.#closing
     const state = this.#state
-    if (state.is === 'waiting') clearTimeout(state.timer)
+    if ('timer' in state) clearTimeout(state.timer)
     if (!('session' in state)) return
     // From here on the session's events are no longer this link's to act on.
     this.#state = { is: 'stopped' }
-    await state.session.close({ logOut: logOut && state.is === 'open' })
+    await state.session.close()
+  }
+
+  /** The function that this gives dials at once, unless the instance has stopped or is another node's. */
+  async #prepare(onEvent?: (event: SessionEvent) => void): Promise<() => Session | undefined> {
+    const { instance, core } = this
+    let session: Session | undefined
+    const open = await Session.prepare({
+      serverUrl: core.config.whatsapp.url,
+      rootKey: core.config.whatsapp.rootKey,
+      allow: core.config.allowHosts,
+      proxyUrl: instance.settings.proxyUrl,
+      version: await core.clientVersion.current(),
+      browser: await instance.guard.browser(),
+      storage: sessionStorage(instance, core, this.#record),
+      timings: core.timings,
+      log: instance.log,
+      onEvent: (event) => {
+        if (session) this.#hear(session, event)
+        onEvent?.(event)
+      },
+    })
+    return () => {
+      if (!instance.signal.aborted && core.mayDial?.() !== false) session = open()
+      return session
+    }
   }
 
   async #dial(): Promise<void> {
-    const { instance, core } = this
-    if (this.#state.is === 'waiting') clearTimeout(this.#state.timer)
+    if ('timer' in this.#state) clearTimeout(this.#state.timer)
     try {
-      const open = await Session.prepare({
-        serverUrl: core.config.whatsapp.url,
-        rootKey: core.config.whatsapp.rootKey,
-        allow: core.config.allowHosts,
-        proxyUrl: instance.settings.proxyUrl,
-        version: await core.clientVersion.current(),
-        browser: await instance.guard.browser(),
-        storage: sessionStorage(instance, core, this.#record),
-        timings: core.timings,
-        log: instance.log,
-        onEvent: (event) => this.#hear(session, event),
-      })
-      if (instance.signal.aborted || core.mayDial?.() === false) return
-      const session: Session = open()
-      this.#enter({ is: 'opening', session })
+      const session = (await this.#prepare())()
+      if (session) this.#enter({ is: 'opening', session })
     } catch (err) {
-      instance.log.error({ err }, 'could not open a connection')
+      this.instance.log.error({ err }, 'could not open a connection')
       await this.#afterClose({ by: 'gateway', why: 'storage' })
     }
   }
@@ -228,7 +285,7 @@ export class Link {
       this.#enter({ is: 'open', session, since: Date.now() })
     }
     if (current && event.type === 'paired') this.#enter({ is: 'opening', session })
-    if (current || event.type === 'closed') this.instance.hear(event)
+    if (current || event.type === 'closed' || event.type === 'change') this.instance.hear(event)
     if (current && event.type === 'closed') this.#closing = this.#afterClose(event.cause)
   }
 
@@ -242,7 +299,10 @@ export class Link {
 
   async #afterClose(cause: CloseCause): Promise<void> {
     const state = this.#state
-    if (state.is === 'open' && Date.now() - state.since > STABLE_MS) this.#failures = 0
+    if (state.is === 'open' && Date.now() - state.since > STABLE_MS) {
+      this.#failures = 0
+      this.#refusals = 0
+    }
     const status = cause.by === 'server' ? cause.code : PLAIN_CLOSE
     if (status === RESTART_REQUIRED && this.linked && !this.#failures++) return this.#retryIn(0)
 
@@ -253,15 +313,30 @@ export class Link {
       // Not through the commands' turn: the command that is waiting for the first QR holds it.
       return this.#dial()
     }
-    if (reaction === 'retry') {
+    if (reaction === 'retry' || (reaction === 'retry-briefly' && ++this.#refusals < MAX_REFUSALS)) {
       this.#record.reason = reason
       // A broken database is no reason to spare WhatsApp, and should not keep a number down once it is mended.
       const failures = reason.code === 'storage_failed' ? Math.min(++this.#failures, 4) : ++this.#failures
-      return this.#retryIn(reconnectDelay(status, failures, Math.random) * this.core.timings.reconnectScale)
+      // A refusal is waited out like a fault of the server, so that the few tries span some minutes.
+      const like = reaction === 'retry' ? status : SERVER_FAULT
+      return this.#retryIn(reconnectDelay(like, failures, Math.random) * this.core.timings.reconnectScale)
     }
-    // A refused version may be cured by an upgrade, so the next start tries again.
-    await this.#record.stoppedByServer(reason, { wipe: reaction === 'wipe', wanted: reaction === 'refresh-version' })
-    this.#enter({ is: 'stopped' })
+    const wanted = reaction !== 'stop' && reaction !== 'wipe'
+    await this.#record.stoppedByServer(reason, { wipe: reaction === 'wipe', wanted })
+    if (reaction !== 'sit-out') return this.#enter({ is: 'stopped' })
+    this.#sitOutBan(reconnectDelay(status, ++this.#failures, Math.random) * this.core.timings.reconnectScale)
+  }
+
+  /** Looks at the clock every hour, since a timer cannot span a long ban. */
+  #sitOutBan(thenMs: number): void {
+    const look = (): void => {
+      if (this.#state !== state) return
+      if (banLeftMs(this.disconnectReason)) this.#sitOutBan(thenMs)
+      else this.#retryIn(thenMs + AFTER_BAN_MS * this.core.timings.reconnectScale)
+    }
+    const timer = setTimeout(look, Math.min(banLeftMs(this.disconnectReason), HOUR)).unref()
+    const state: State = { is: 'banned', timer }
+    this.#enter(state)
   }
 
   #retryIn(ms: number): void {

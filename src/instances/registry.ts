@@ -162,7 +162,7 @@ export class Registry {
 
   async #remove(instance: Instance): Promise<void> {
     const { store, media, subscriptions, events } = this.core
-    await instance.link.disconnect({ unlink: true })
+    await instance.link.unlink({ collect: false })
     if (this.#instances.get(instance.id) !== instance) return
     this.#instances.delete(instance.id)
     await instance.stop()

@@ -7,7 +7,6 @@ import {
   initAuthCreds,
   makeWASocket,
   type SignalKeyStoreWithTransaction,
-  WA_CERT_DETAILS,
   type WASocket,
 } from '@whiskeysockets/baileys'
 import type { Logger } from 'pino'
@@ -26,16 +25,19 @@ import { Devices } from './devices/index.js'
 import { ErrorScope, unscoped } from './error-scope.js'
 import { FirstCopies } from './first-copy.js'
 import { preventBarePresence } from './fixes/bare-presence.js'
+import { refillPreKeys } from './fixes/few-pre-keys.js'
 import { limitHandshake } from './fixes/frame-timeouts.js'
 import { replaceKeyTransactions } from './fixes/key-transactions.js'
 import { silenceLibsignal } from './fixes/libsignal-console.js'
 import { requestAcceptedCode } from './fixes/pairing-code-answer.js'
 import { followPairingRefresh } from './fixes/pairing-refresh.js'
 import { closePromptly, cut } from './fixes/prompt-close.js'
+import { dialTrusted } from './fixes/server-certificate.js'
 import { HistorySync } from './history-sync.js'
 import { userJid } from './jid.js'
 import { decodeKey } from './key-codec.js'
 import { KeyStore, SessionClosedError } from './key-store.js'
+import { LogOut } from './log-out.js'
 import { MediaTransfer } from './media-transfer.js'
 import { MessageSteps } from './message-steps.js'
 import { type BaileysLogger, quietLogger } from './quiet-logger.js'
@@ -82,6 +84,7 @@ export class Session {
   readonly #appState: AppStateSync
   /** Asked once per group, and again after any change to it: asking at each send gets a 429. */
   readonly #groups = new Map<string, Promise<GroupMetadata>>()
+  readonly #logOut: LogOut
   #ownCause?: CloseCause
 
   /** Resolves once the stored credentials are read. Nothing is dialled until the returned function is called. */
@@ -102,7 +105,6 @@ export class Session {
   ) {
     const { storage, timings, log, onEvent } = options
     silenceLibsignal()
-    if (options.rootKey) WA_CERT_DETAILS.PUBLIC_KEY = Buffer.from(options.rootKey)
     const logger = quietLogger(log)
     this.#transport = new Transport(options)
     this.#keys = new KeyStore(storage, creds, (err) => {
@@ -151,7 +153,9 @@ export class Session {
     this.#stanzas.intercept('message', (stanza) => receiver.handle(stanza, steps))
     this.#stanzas.intercept('status', (stanza) => receiver.handle(stanza, steps))
     this.#interceptReceiptsAndNotifications(creds)
+    this.#logOut = new LogOut(socket, () => this.#stanzas.idle())
     closePromptly(socket)
+    refillPreKeys(socket, (err) => log.warn({ err }, 'new pre-keys could not be uploaded'))
     limitHandshake(socket, timings.handshakeMs)
     preventBarePresence(socket, () => onEvent({ type: 'name-changed' }))
     reportAccountEvents(socket, onEvent)
@@ -179,10 +183,22 @@ export class Session {
     return readGroup(await this.#group(jid))
   }
 
-  /** Closes the socket. The number stays linked unless `logOut` is set. */
-  async close({ logOut = false } = {}): Promise<void> {
+  /** Stores all that waits at the server, and stops further deliveries. False if `ms` was not enough. */
+  collect(ms: number): Promise<boolean> {
+    return this.#logOut.collect(ms)
+  }
+
+  /** Removes this device from the account and closes the socket. Gives whether the server confirmed it within `ms`. */
+  async logOut(ms: number): Promise<boolean> {
     this.#ownCause ??= { by: 'gateway', why: 'requested' }
-    if (logOut) await this.#socket.logout().catch(() => {})
+    const confirmed = await this.#logOut.remove(ms)
+    await this.close()
+    return confirmed
+  }
+
+  /** Closes the socket. The number stays linked. */
+  async close(): Promise<void> {
+    this.#ownCause ??= { by: 'gateway', why: 'requested' }
     void this.#socket.end(undefined)
     await this.closed
   }
@@ -197,7 +213,7 @@ export class Session {
     this.#abort('fault')
   }
 
-  #abort(why: 'fault' | 'storage' | 'deaf' | 'passkey'): void {
+  #abort(why: 'fault' | 'storage' | 'deaf' | 'passkey' | 'untrusted'): void {
     this.#ownCause ??= { by: 'gateway', why }
     cut(this.#socket)
     void this.#socket.end(undefined)

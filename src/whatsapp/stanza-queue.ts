@@ -92,6 +92,11 @@ export class StanzaQueue {
     this.#watchdogs.set(lane, setTimeout(this.options.onDeaf, ms).unref())
   }
 
+  /** Resolves when every stanza that has arrived is handled. */
+  idle(): Promise<void> {
+    return this.#lanes.idle()
+  }
+
   stop(): void {
     this.#backlog.stop()
     for (const watchdog of this.#watchdogs.values()) clearTimeout(watchdog)

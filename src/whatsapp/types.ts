@@ -216,10 +216,16 @@ export interface NewChatQuota {
   status: string
 }
 
+/** WhatsApp's code for the cause of a temporary ban, and when it ends, as far as it named them. */
+export interface Ban {
+  code?: number
+  until?: number
+}
+
 export type CloseCause =
-  /** The server or the network ended it; the code is Baileys' `DisconnectReason`. */
-  | { by: 'server'; code: number; message: string }
-  | { by: 'gateway'; why: 'requested' | 'fault' | 'storage' | 'deaf' | 'passkey' }
+  /** The server or the network ended it. The code is Baileys' own unless it came in a `stanza`. */
+  | { by: 'server'; code: number; message: string; stanza?: 'failure' | 'stream:error'; ban?: Ban }
+  | { by: 'gateway'; why: 'requested' | 'fault' | 'storage' | 'deaf' | 'passkey' | 'untrusted' }
 
 export type SessionEvent =
   /** A new QR text, about every 20 s while unpaired. After the first, a pairing code may be asked for. */

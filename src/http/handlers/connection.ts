@@ -18,10 +18,18 @@ export function pairingAdvice({ link }: Instance): string {
     : 'Nothing to scan yet. Call /connect or /pair.'
 }
 
-async function connect({ instance, caller }: Pick<Context<'connect'>, 'instance' | 'caller'>, phone: string | null) {
-  await instance.link.connect(phone)
+type Asked = Pick<Context<'connect'>, 'instance' | 'caller'>
+
+async function connect({ instance, caller }: Asked, phone: string | null, force?: boolean) {
+  await instance.link.connect(phone, { force })
   const { pairingCode } = instance.link
   return { success: true, message: pairingAdvice(instance), pairingCode, instance: instanceView(instance, caller) }
+}
+
+async function unlink({ instance, caller }: Asked, done: string) {
+  const loggedOut = await instance.link.unlink()
+  const message = loggedOut ? done : `${done}. ${pairingAdvice(instance)}`
+  return { success: true, message, loggedOut, instance: instanceView(instance, caller) }
 }
 
 function phoneIn({ pairingPhone = '', phoneNumber = '' }: Context<'connect'>['body']): string | null {
@@ -31,7 +39,7 @@ function phoneIn({ pairingPhone = '', phoneNumber = '' }: Context<'connect'>['bo
 
 export const connectionHandlers = () =>
   ({
-    connect: (context) => connect(context, phoneIn(context.body)),
+    connect: (context) => connect(context, phoneIn(context.body), context.body.force),
 
     async pair(context) {
       const phone = required(phoneIn(context.body), 'phoneNumber')
@@ -58,13 +66,10 @@ export const connectionHandlers = () =>
     }),
 
     async disconnect({ instance, body, caller }) {
-      await instance.link.disconnect({ unlink: body.revoke })
-      const message = body.revoke ? 'Disconnected and unlinked' : 'Disconnected'
-      return { success: true, message, instance: instanceView(instance, caller) }
+      if (body.revoke) return unlink({ instance, caller }, 'Disconnected and unlinked')
+      await instance.link.disconnect()
+      return { success: true, message: 'Disconnected', instance: instanceView(instance, caller) }
     },
 
-    async clearAuth({ instance, caller }) {
-      await instance.link.disconnect({ unlink: true })
-      return { success: true, message: 'Auth cleared', instance: instanceView(instance, caller) }
-    },
+    clearAuth: (context) => unlink(context, 'Auth cleared'),
   }) satisfies Partial<Handlers>
