@@ -247,7 +247,7 @@ paths:
       responses:
         "200":
           description: It is gone.
-          content: { application/json: { schema: { $ref: "#/components/schemas/Done" } } }
+          content: { application/json: { schema: { $ref: "#/components/schemas/Deleted" } } }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -331,7 +331,7 @@ paths:
       operationId: connect
       tags: [Connection]
       summary: Connect
-      description: "Brings a linked number online. An unlinked one starts pairing: by QR, or by code when `pairingPhone` is given. Safe to repeat."
+      description: "Brings a linked number online. An unlinked one starts pairing: by QR, or by code when `pairingPhone` is given. Safe to repeat. During a ban with a known end it answers 409 `temporarily_banned`, with `Retry-After`."
       requestBody:
         content:
           application/json:
@@ -340,6 +340,7 @@ paths:
               properties:
                 pairingPhone: { $ref: "#/components/schemas/PhoneInput" }
                 phoneNumber: { $ref: "#/components/schemas/PhoneInput" }
+                force: { type: boolean, description: Try one login although a ban has not reached its end. }
             examples: { By QR: { value: {} }, By code: { value: { pairingPhone: "447700900001" } } }
       responses:
         "200":
@@ -473,6 +474,7 @@ paths:
                 properties:
                   success: { type: boolean }
                   message: { type: string }
+                  loggedOut: { $ref: "#/components/schemas/LoggedOut" }
                   instance: { $ref: "#/components/schemas/Instance" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
@@ -485,7 +487,7 @@ paths:
       operationId: clearAuth
       tags: [Connection]
       summary: Unlink
-      description: Logs out and forgets the credentials, so the number must be paired again. History and settings stay.
+      description: Logs out and forgets the credentials, so the number must be paired again. A number that is offline logs in for a moment to do so, stores the messages that wait for it, and sends nothing. History and settings stay.
       responses:
         "200":
           description: It is unlinked.
@@ -497,6 +499,7 @@ paths:
                 properties:
                   success: { type: boolean }
                   message: { type: string }
+                  loggedOut: { $ref: "#/components/schemas/LoggedOut" }
                   instance: { $ref: "#/components/schemas/Instance" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
@@ -2378,7 +2381,7 @@ paths:
       responses:
         "200":
           description: It is gone.
-          content: { application/json: { schema: { $ref: "#/components/schemas/Done" } } }
+          content: { application/json: { schema: { $ref: "#/components/schemas/Deleted" } } }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -5986,6 +5989,17 @@ components:
         message: { type: string }
         advice: { type: string, description: What the operator should do. }
         at: { type: string, format: date-time }
+        until: { type: string, format: date-time, description: "When a temporary ban ends, if WhatsApp said." }
+    LoggedOut:
+      type: boolean
+      description: Given when a number is unlinked. False means that its phone may still list the gateway under Linked devices, and `message` says how to remove it there.
+    Deleted:
+      type: object
+      required: [success, message, loggedOut]
+      properties:
+        success: { type: boolean }
+        message: { type: string }
+        loggedOut: { $ref: "#/components/schemas/LoggedOut" }
     Instance:
       type: object
       description: One WhatsApp number.

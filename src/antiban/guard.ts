@@ -1,6 +1,6 @@
 import type { Logger } from 'pino'
 import { Pump } from '../base/pump.js'
-import { DAY, HOUR } from '../base/time.js'
+import { DAY, HOUR, iso } from '../base/time.js'
 import { defaultTimings } from '../base/timings.js'
 import type { Store, Tx } from '../db/store.js'
 import { type Browser, STOCK_BROWSERS } from '../whatsapp/browsers.js'
@@ -292,7 +292,12 @@ export class Guard {
     const oldRisk = healthOf(state.troubles, now).risk
     Object.assign(state, change)
     const { risk: newRisk, score, reasons, recommendation } = healthOf(state.troubles, now)
-    if (config.v2.enabled && RISK_FROM[newRisk] > RISK_FROM[oldRisk]) {
+    // A ban is a fact and no estimate, so it is reported whatever the risk was, and with the scoring off too.
+    if (event.type === 'closed' && isBanned(event.cause)) {
+      const until = event.cause.by === 'server' && event.cause.ban?.until
+      const message = `WhatsApp has banned the number${until ? ` until ${iso(until)}` : ''}, and logins have stopped. Open WhatsApp on the phone to see why.`
+      this.#alerts.push({ oldRisk, newRisk, score, message })
+    } else if (config.v2.enabled && RISK_FROM[newRisk] > RISK_FROM[oldRisk]) {
       const rise = `The ban risk rose from ${oldRisk} to ${newRisk} (score ${score}). ${reasons.join('. ')}.`
       const message = `${rise} ${this.paused ? 'Sending is paused. ' : ''}${recommendation}`
       this.#alerts.push({ oldRisk, newRisk, score, message })

@@ -1,3 +1,4 @@
+import { DAY } from '../base/time.js'
 import type { Browser } from '../whatsapp/browsers.js'
 import type { CloseCause, NewChatQuota, SessionEvent } from '../whatsapp/types.js'
 import type { ClockState } from './clock.js'
@@ -59,6 +60,9 @@ export function initialState(): GuardState {
   }
 }
 
+/** Stands for the length of a ban that names no end. The next login ends it. */
+const ENDLESS_MS = 36_500 * DAY
+
 type Change = Partial<GuardState> | undefined
 
 function troubled(state: GuardState, kind: Trouble, now: number): Change {
@@ -68,19 +72,27 @@ function troubled(state: GuardState, kind: Trouble, now: number): Change {
 }
 
 function opened(state: GuardState, phone: string, now: number): Change {
-  const login = { phone, link: 'open', closes: { count: 0, lastCode: null } } as const
+  const { banned } = state.troubles
+  const troubles = banned ? { ...state.troubles, banned: banned.map((end) => Math.min(end, now)) } : state.troubles
+  const login = { phone, troubles, link: 'open', closes: { count: 0, lastCode: null } } as const
   if (state.phone === null) return { ...login, warmupStartedAt: state.warmupStartedAt ?? now }
   // Another number inherits neither the age nor the troubles of the one before.
   if (state.phone !== phone) return { ...login, ...cleanSlate(now), timelock: null, quota: null }
   return { ...login, reconnectedAt: state.link === 'paired' ? null : now }
 }
 
-function closed(state: GuardState, cause: CloseCause, now: number): Change {
+export const isBanned = (cause: CloseCause): boolean => cause.by === 'server' && [402, 406].includes(cause.code)
+
+function closed(state: GuardState, cause: CloseCause, now: number, systemNow: number): Change {
   const link = state.link === 'paired' ? 'paired' : 'down'
   if (cause.by === 'gateway' || cause.code === 515) return { link }
   const down = { link, closes: { count: state.closes.count + 1, lastCode: cause.code } } as const
+  if (isBanned(cause)) {
+    const end = now + (cause.ban?.until ? cause.ban.until - systemNow : ENDLESS_MS)
+    return { ...down, troubles: { ...state.troubles, banned: [end] }, riskAccepted: false }
+  }
   if (cause.code === 403) return { ...down, ...troubled(state, 'forbidden', now) }
-  if (cause.code === 401 && state.phone) return { ...down, ...troubled(state, 'loggedOut', now) }
+  if ([401, 516].includes(cause.code) && state.phone) return { ...down, ...troubled(state, 'loggedOut', now) }
   // A QR that ran out or a dial that failed says nothing about the number.
   return state.link === 'open' ? { ...down, ...troubled(state, 'dropped', now) } : down
 }
@@ -100,7 +112,7 @@ export function changeFor(
     case 'open':
       return opened(state, event.phone, now)
     case 'closed':
-      return closed(state, event.cause, now)
+      return closed(state, event.cause, now, systemNow)
     case 'send-failed':
       if (event.code !== 463) return troubled(state, 'sendFailed', now)
       return { ...troubled(state, 'restricted', now), timelock: lockAfterRefusal(state.timelock, now) }

@@ -63,17 +63,22 @@ export class ClusterFleet implements Fleet {
     return { total, connected: nodes.reduce((sum, node) => sum + node.connected, 0) }
   }
 
-  async removeAllOf(tenantId: string): Promise<void> {
+  async removeAllOf(tenantId: string): Promise<string[]> {
+    const stillListed: string[] = []
     for (const { id } of await this.#inReach({ tenantId }).execute()) {
       try {
         await this.route(id)
         const instance = this.instances.get(id)
-        if (instance) await this.instances.remove(instance)
+        if (instance) stillListed.push(...(await this.instances.remove(instance)))
       } catch (error) {
         if (!(error instanceof Elsewhere)) throw error
-        await this.peers.ask(error.url, 'remove', { id }, 5 * MINUTE).catch(() => Promise.reject(moving()))
+        const asking = this.peers.ask<string[] | null>(error.url, 'remove', { id }, 5 * MINUTE)
+        // A node of an older release answers with nothing.
+        const numbers = await asking.catch(() => Promise.reject(moving()))
+        if (Array.isArray(numbers)) stillListed.push(...numbers)
       }
     }
+    return stillListed
   }
 
   async routeSend({ caller, phone, canWait }: SenderWanted): Promise<void> {

@@ -143,7 +143,7 @@ export interface paths {
         put?: never;
         /**
          * Connect
-         * @description Brings a linked number online. An unlinked one starts pairing: by QR, or by code when `pairingPhone` is given. Safe to repeat.
+         * @description Brings a linked number online. An unlinked one starts pairing: by QR, or by code when `pairingPhone` is given. Safe to repeat. During a ban with a known end it answers 409 `temporarily_banned`, with `Retry-After`.
          */
         post: operations["connect"];
         delete?: never;
@@ -258,7 +258,7 @@ export interface paths {
         put?: never;
         /**
          * Unlink
-         * @description Logs out and forgets the credentials, so the number must be paired again. History and settings stay.
+         * @description Logs out and forgets the credentials, so the number must be paired again. A number that is offline logs in for a moment to do so, stores the messages that wait for it, and sends nothing. History and settings stay.
          */
         post: operations["clearAuth"];
         delete?: never;
@@ -3518,7 +3518,19 @@ export interface components {
             advice: string;
             /** Format: date-time */
             at: string;
+            /**
+             * Format: date-time
+             * @description When a temporary ban ends, if WhatsApp said.
+             */
+            until?: string;
         } | null;
+        /** @description Given when a number is unlinked. False means that its phone may still list the gateway under Linked devices, and `message` says how to remove it there. */
+        LoggedOut: boolean;
+        Deleted: {
+            success: boolean;
+            message: string;
+            loggedOut: components["schemas"]["LoggedOut"];
+        };
         /** @description One WhatsApp number. */
         Instance: {
             id: string;
@@ -5965,7 +5977,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Done"];
+                    "application/json": components["schemas"]["Deleted"];
                 };
             };
             400: components["responses"]["BadRequest"];
@@ -6091,6 +6103,8 @@ export interface operations {
                 "application/json": {
                     pairingPhone?: components["schemas"]["PhoneInput"];
                     phoneNumber?: components["schemas"]["PhoneInput"];
+                    /** @description Try one login although a ban has not reached its end. */
+                    force?: boolean;
                 };
             };
         };
@@ -6265,6 +6279,7 @@ export interface operations {
                     "application/json": {
                         success: boolean;
                         message: string;
+                        loggedOut?: components["schemas"]["LoggedOut"];
                         instance: components["schemas"]["Instance"];
                     };
                 };
@@ -6296,6 +6311,7 @@ export interface operations {
                     "application/json": {
                         success: boolean;
                         message: string;
+                        loggedOut?: components["schemas"]["LoggedOut"];
                         instance: components["schemas"]["Instance"];
                     };
                 };
@@ -8745,7 +8761,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["Done"];
+                    "application/json": components["schemas"]["Deleted"];
                 };
             };
             400: components["responses"]["BadRequest"];

@@ -38,7 +38,8 @@ export interface Fleet {
   views(caller: Caller): Promise<InstanceView[]>
   countOf(tenantId: string): Promise<number>
   totals(): Promise<{ total: number; connected: number }>
-  removeAllOf(tenantId: string): Promise<void>
+  /** Gives the numbers whose phones may still list the gateway. */
+  removeAllOf(tenantId: string): Promise<string[]>
   /** Each of these throws `Elsewhere` when the instance it is about runs, or should run, on another node. */
   routeSend(wanted: SenderWanted): Promise<void>
   routeNew(forwarded: boolean, number?: { tenantId: string; phone: string }): Promise<void>
@@ -63,7 +64,7 @@ export const localFleet = (instances: Registry, events: Events): Fleet => ({
     return { total: all.length, connected: all.filter(({ link }) => link.session).length }
   },
   async removeAllOf(tenantId) {
-    await Promise.all(instances.ofTenant(tenantId).map((instance) => instances.remove(instance)))
+    return (await Promise.all(instances.ofTenant(tenantId).map((instance) => instances.remove(instance)))).flat()
   },
   async routeSend() {},
   async routeNew() {},

@@ -136,8 +136,11 @@ export class Registry {
     })
   }
 
-  /** Logs the number out and deletes all that is stored for it, bar its usage. */
-  remove(instance: Instance): Promise<void> {
+  /**
+   * Logs the number out and deletes all that is stored for it, bar its usage. Gives the number if its phone may still
+   * list the gateway.
+   */
+  remove(instance: Instance): Promise<string[]> {
     return this.#change(instance.id, () => this.#remove(instance))
   }
 
@@ -160,10 +163,10 @@ export class Registry {
     return placeNew?.(tx, record.id) ?? core
   }
 
-  async #remove(instance: Instance): Promise<void> {
+  async #remove(instance: Instance): Promise<string[]> {
     const { store, media, subscriptions, events } = this.core
-    await instance.link.unlink({ collect: false })
-    if (this.#instances.get(instance.id) !== instance) return
+    const stillListed = (await instance.link.unlink({ collect: false })) ? [] : [instance.link.phone ?? instance.id]
+    if (this.#instances.get(instance.id) !== instance) return stillListed
     this.#instances.delete(instance.id)
     await instance.stop()
     for (const table of ['messages', 'deliveries', 'events', 'journal'] as const) {
@@ -175,6 +178,7 @@ export class Registry {
     })
     subscriptions.forget((subscription) => subscription.instanceId === instance.id)
     events.notify({ type: 'instance_deleted', instance })
+    return stillListed
   }
 
   /** Logins are spread out: many at once from one address look like a farm, and cost a burst of CPU. */

@@ -15,7 +15,7 @@ const WAYS = [
 const STOPS: Record<string, string> = {
   pairing_expired: 'The code ran out',
   pairing_refused: 'WhatsApp gave no code for this number',
-  passkey_required: 'WhatsApp asked for a passkey, which this page cannot give',
+  passkey_required: 'WhatsApp asks this account for a passkey, so it cannot be linked yet',
 }
 
 export function Linking({ state, link }: { state: LinkState; link: Schemas['LinkProgress'] }) {
@@ -54,7 +54,9 @@ export function Linking({ state, link }: { state: LinkState; link: Schemas['Link
     return (
       <Form submit="Get a new code" onSubmit={state.again}>
         <Notice tone="warn" title={STOPS[link.stoppedBy ?? ''] ?? 'There is no code at the moment'}>
-          Have the phone at hand, then ask for a new one.
+          {link.stoppedBy === 'passkey_required'
+            ? 'A new code helps only with another number.'
+            : 'Have the phone at hand, then ask for a new one.'}
         </Notice>
       </Form>
     )

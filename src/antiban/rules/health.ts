@@ -4,9 +4,9 @@ import { wait } from './wait.js'
 
 export type Risk = 'low' | 'medium' | 'high' | 'critical'
 
-export type Trouble = 'forbidden' | 'loggedOut' | 'restricted' | 'dropped' | 'sendFailed'
+export type Trouble = 'banned' | 'forbidden' | 'loggedOut' | 'restricted' | 'dropped' | 'sendFailed'
 
-/** When each kind of trouble happened, oldest first. */
+/** When each kind of trouble happened, oldest first. A ban is dated by its end, so it does not fade while it lasts. */
 export type Troubles = Partial<Record<Trouble, number[]>>
 
 export interface Health {
@@ -19,8 +19,9 @@ export interface Health {
 export const RISK_FROM: Readonly<Record<Risk, number>> = { low: 0, medium: 15, high: 40, critical: 80 }
 
 const SCORING: Readonly<Record<Trouble, { points: (count: number) => number; severe?: true; reason: string }>> = {
+  banned: { points: () => 100, severe: true, reason: 'WhatsApp banned the number (402 or 406)' },
   forbidden: { points: (count) => 40 * count, severe: true, reason: 'WhatsApp refused the number (403)' },
-  loggedOut: { points: () => 60, severe: true, reason: 'WhatsApp logged the number out (401)' },
+  loggedOut: { points: () => 60, severe: true, reason: 'WhatsApp logged the number out (401 or 516)' },
   restricted: { points: () => 25, reason: 'WhatsApp refused a message to a new contact (463)' },
   dropped: { points: (count) => (count >= 3 ? 30 : 0), reason: 'The connection dropped three times or more' },
   sendFailed: { points: (count) => (count >= 5 ? 20 : 0), reason: 'Five or more sends failed' },
@@ -54,15 +55,15 @@ export function healthOf(troubles: Troubles, now: number): Health {
     if (scoring.severe) decay = 2
     reasons.push(scoring.reason)
   }
-  const score = Math.max(0, Math.min(100, points) - decay * Math.floor((now - lastAt) / MINUTE))
+  const score = Math.max(0, Math.min(100, points) - decay * Math.floor(Math.max(0, now - lastAt) / MINUTE))
   const risk = (['critical', 'high', 'medium'] as const).find((level) => score >= RISK_FROM[level]) ?? 'low'
   return { risk, score, recommendation: RECOMMENDATIONS[risk], reasons: score ? reasons : [] }
 }
 
-/** The number pauses itself from `pauseAt` upwards, until the score has decayed below it. */
+/** The number pauses itself from `pauseAt` upwards, until the score has decayed below it. A ban is looked at hourly. */
 export function healthHold(troubles: Troubles, pauseAt: Risk, now: number): Wait | undefined {
   let ms = 0
-  while (healthOf(troubles, now + ms).score >= RISK_FROM[pauseAt]) ms += MINUTE
+  while (ms < HOUR && healthOf(troubles, now + ms).score >= RISK_FROM[pauseAt]) ms += MINUTE
   if (!ms) return undefined
   const { risk, reasons } = healthOf(troubles, now)
   const cause = `Sending has paused itself because the ban risk is ${risk}. ${reasons.join('. ')}`

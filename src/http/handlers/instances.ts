@@ -1,5 +1,6 @@
 import { parsePhone } from '../../base/address.js'
 import { generalView } from '../../instances/settings.js'
+import { deletionAnswer } from '../../instances/unlink.js'
 import { instanceView } from '../../instances/view.js'
 import { newLink } from '../../link-page/links.js'
 import type { Services } from '../../services.js'
@@ -52,9 +53,9 @@ export function instanceHandlers({ instances, fleet, onboarding, mirror, values,
     },
 
     async deleteInstance({ instance }) {
-      await instances.remove(instance)
+      const stillListed = await instances.remove(instance)
       await mirror.settled()
-      return { success: true, message: `Instance ${instance.id} deleted` }
+      return { success: true, ...deletionAnswer(`Instance ${instance.id} deleted`, stillListed) }
     },
 
     getSettings: ({ instance }) => ({ success: true, settings: generalView(instance.settings) }),

@@ -1,4 +1,5 @@
 import { iso } from '../../base/time.js'
+import { deletionAnswer } from '../../instances/unlink.js'
 import { forgetBranding } from '../../link-page/branding.js'
 import type { Services } from '../../services.js'
 import { tenantInView } from '../../tenants/caller.js'
@@ -39,13 +40,13 @@ export const tenantHandlers = ({ tenants, keys, usage, fleet, media, subscriptio
       tenants.assertDeletable(tenantId)
       // Nothing new can appear behind the removals. If one fails, the request can be repeated.
       await tenants.update(tenantId, { suspended: true, maxInstances: 0 })
-      await fleet.removeAllOf(tenantId)
+      const stillListed = await fleet.removeAllOf(tenantId)
       await tenants.delete(tenantId, async (tx) => {
         await media.forget(tx, { tenantId })
         await forgetBranding(tx, tenantId)
       })
       subscriptions.forget((subscription) => subscription.tenantId === tenantId)
-      return { success: true, message: 'Tenant deleted' }
+      return { success: true, ...deletionAnswer('Tenant deleted', stillListed) }
     },
 
     async getUsage({ query, caller }) {

@@ -113,6 +113,6 @@ export function registerCluster(app: FastifyInstance, { cluster, instances }: Se
   answerPeers('remove', async ({ id }: { id: string }) => {
     const instance = instances.get(id)
     if (!instance) throw moving()
-    await instances.remove(instance)
+    return instances.remove(instance)
   })
 }

@@ -9,12 +9,29 @@ export function Connection() {
   const { api, instance, params, refresh } = useNumber()
   const { status, connectedAt, disconnectReason: reason } = instance
   if (status === 'disconnected') {
-    const connect = () => take(api.POST('/api/instances/{instanceId}/connect', { params })).then(refresh)
+    const connect = (force?: boolean) =>
+      take(api.POST('/api/instances/{instanceId}/connect', { params, body: { force } })).then(refresh)
+    if (reason?.until && Date.parse(reason.until) > Date.now()) {
+      const anyway = (
+        <Destructive
+          label="Connect anyway"
+          look="small"
+          question="Log in before the ban has ended?"
+          effect="Do this only if WhatsApp on the phone shows that the ban is over."
+          run={() => connect(true)}
+        />
+      )
+      return (
+        <Notice tone="bad" title={`Banned until ${dateTime(reason.until)}`} action={anyway}>
+          {`${reason.message}. ${reason.advice}`}
+        </Notice>
+      )
+    }
     return (
       <Notice
         tone="bad"
         title={reason?.message ?? 'The number is offline'}
-        action={<Action label="Connect" look="small" run={connect} />}
+        action={<Action label="Connect" look="small" run={() => connect()} />}
       >
         {reason && reason.code !== 'requested' ? reason.advice : 'Connect it to receive and send again.'}
       </Notice>
