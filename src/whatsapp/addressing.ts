@@ -1,5 +1,6 @@
 import { isLidUser, isPnUser, type SignalKeyStore, type WASocket } from '@whiskeysockets/baileys'
 import { userJid } from './jid.js'
+import { OwnKeys } from './own-keys.js'
 
 /** WhatsApp names a user by LID or by phone number, and one stanza keeps to one of the two. */
 export type AddressForm = 'lid' | 'pn'
@@ -7,8 +8,7 @@ export type AddressForm = 'lid' | 'pn'
 /** One user under the addresses that are known. */
 export type Person = Partial<Record<AddressForm, string>>
 
-/** Kept among the Signal keys, so that it lasts exactly as long as the link does. */
-const FORM_KEY = { type: 'account' as 'lid-mapping', id: 'address-form' }
+const formIn = (keys: SignalKeyStore): OwnKeys<AddressForm> => new OwnKeys(keys, 'address-form')
 
 export const formOf = (jid: string): AddressForm => (isLidUser(jid) ? 'lid' : 'pn')
 
@@ -16,11 +16,11 @@ export const addressOf = (person: Person, form: AddressForm): string => person[f
 
 /** By LID, unless the account has been seen to refuse it. */
 export async function readAddressForm(keys: SignalKeyStore): Promise<AddressForm> {
-  return (await keys.get(FORM_KEY.type, [FORM_KEY.id]))[FORM_KEY.id] === 'pn' ? 'pn' : 'lid'
+  return (await formIn(keys).get('own')) ?? 'lid'
 }
 
 export async function storeAddressForm(keys: SignalKeyStore, form: AddressForm): Promise<void> {
-  await keys.set({ [FORM_KEY.type]: { [FORM_KEY.id]: form } })
+  await formIn(keys).set('own', form)
 }
 
 export const ownAddresses = ({ user }: WASocket): Person => ({

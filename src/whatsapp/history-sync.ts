@@ -18,7 +18,9 @@ import type { KeyStore } from './key-store.js'
 import { MediaUnavailableError } from './media-download.js'
 import type { MediaTransfer } from './media-transfer.js'
 import { OwnKeys } from './own-keys.js'
+import { storeTokenSalt } from './privacy-tokens.js'
 import { readHistory } from './read/history.js'
+import { readTokenSalt } from './read/token-salt.js'
 import type { Change } from './types.js'
 
 type Notification = proto.Message.IHistorySyncNotification
@@ -152,6 +154,8 @@ export class HistorySync {
     ).catch((error) => {
       throw new MediaUnavailableError('corrupt', `the chunk cannot be read: ${messageOf(error)}`)
     })
+    const salt = await readTokenSalt(payload)
+    if (salt) await storeTokenSalt(keys, salt)
     // Baileys passes over a failure to store the pairs, without which the chunk's chats would go by the wrong name.
     await keys.guard(async () => {})
     return events['messaging-history.set'] ?? { chats: [], contacts: [], messages: [] }

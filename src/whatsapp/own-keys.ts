@@ -1,5 +1,4 @@
-import type { SignalDataSet } from '@whiskeysockets/baileys'
-import type { KeyStore } from './key-store.js'
+import type { SignalDataSet, SignalKeyStore } from '@whiskeysockets/baileys'
 
 /**
  * Records of the gateway's own, kept among a link's keys under a type that Baileys does not know. They are sealed,
@@ -7,7 +6,7 @@ import type { KeyStore } from './key-store.js'
  */
 export class OwnKeys<Value> {
   constructor(
-    private readonly keys: KeyStore,
+    private readonly keys: SignalKeyStore,
     private readonly type: string,
   ) {}
 
@@ -16,7 +15,7 @@ export class OwnKeys<Value> {
   }
 
   /** Null deletes. Calls made in one tick are committed as one. */
-  set(id: string, value: Value | null): Promise<void> {
-    return this.keys.set({ [this.type]: { [id]: value } } as SignalDataSet)
+  async set(id: string, value: Value | null): Promise<void> {
+    await this.keys.set({ [this.type]: { [id]: value } } as SignalDataSet)
   }
 }

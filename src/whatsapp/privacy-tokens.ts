@@ -14,13 +14,13 @@ import {
 } from '@whiskeysockets/baileys/lib/Utils/tc-token-utils.js'
 import { addressOf, type Person } from './addressing.js'
 import { userJid } from './jid.js'
+import { OwnKeys } from './own-keys.js'
 
-/** Kept among the Signal keys, so that it lasts exactly as long as the link does. */
-const SALT_KEY = { type: 'account' as 'identity-key', id: 'token-salt' }
+const saltIn = (keys: SignalKeyStore): OwnKeys<Buffer> => new OwnKeys(keys, 'token-salt')
 
 /** Keeps the secret, shared by the phone, from which the tokens for strangers are made. */
 export async function storeTokenSalt(keys: SignalKeyStore, salt: Uint8Array): Promise<void> {
-  await keys.set({ [SALT_KEY.type]: { [SALT_KEY.id]: Buffer.from(salt) } })
+  await saltIn(keys).set('own', Buffer.from(salt))
 }
 
 /**
@@ -38,7 +38,7 @@ export class PrivacyTokens {
       .filter(({ token, timestamp }) => token?.length && !isTcTokenExpired(timestamp))
       .sort((a, b) => Number(b.timestamp) - Number(a.timestamp))
     if (newest) return [{ tag: 'tctoken', attrs: {}, content: newest.token }]
-    const salt = (await this.socket.authState.keys.get(SALT_KEY.type, [SALT_KEY.id]))[SALT_KEY.id]
+    const salt = await saltIn(this.socket.authState.keys).get('own')
     if (!salt || !person.lid) return []
     return [{ tag: 'cstoken', attrs: {}, content: createHmac('sha256', salt).update(person.lid).digest() }]
   }
