@@ -7,7 +7,7 @@ import {
 } from '@whiskeysockets/baileys'
 import type { Device } from './device.js'
 import { deviceHash } from './device-list.js'
-import { type LinkedDevice, withDevice } from './linked-device.js'
+import { HOSTED_ID, type LinkedDevice, withDevice } from './linked-device.js'
 import type { Endpoint, Network } from './network.js'
 import type { Phone } from './phone.js'
 
@@ -48,7 +48,9 @@ export function fanOut(network: Network, stanza: BinaryNode): Map<Reader, Binary
   if (shared?.attrs.type === 'skmsg') {
     // A status update has no members: it goes to those who were given the key with it.
     const everyone = members ? [...members].flatMap((phone) => readersOf(network, phone)) : [...encs.keys()]
-    for (const reader of everyone) encs.set(reader, [...(encs.get(reader) ?? []), shared])
+    // The Cloud API takes no part in groups.
+    const takers = everyone.filter((reader) => !('id' in reader) || reader.id !== HOSTED_ID)
+    for (const reader of takers) encs.set(reader, [...(encs.get(reader) ?? []), shared])
   } else if (shared) {
     // The answer to one device's retry receipt.
     add(network.endpoint(participant ?? to), [shared])
@@ -65,7 +67,11 @@ export function staleListHash(network: Network, sender: Device, stanza: BinaryNo
   const byLid = isJidGroup(to) ? addressing_mode !== 'pn' : isLidUser(to)
   const hashOf = (phones: Iterable<Phone>): string =>
     deviceHash(
-      [...phones].flatMap(({ jid, lid, deviceList }) => deviceList.ids.map((id) => withDevice(byLid ? lid : jid, id))),
+      [...phones].flatMap(({ jid, lid, deviceList }) =>
+        deviceList.ids
+          .filter((id) => id !== HOSTED_ID || !isJidGroup(to))
+          .map((id) => withDevice(byLid ? lid : jid, id)),
+      ),
     )
 
   const members = network.groups.get(to)?.phones
