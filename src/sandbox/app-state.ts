@@ -24,6 +24,9 @@ interface Collection {
   state: LTHashState
   /** Encoded; the patch that makes version n is at n - 1. */
   patches: Uint8Array[]
+  /** The latest record of each setting, by its index, and the MAC over them all. */
+  records: Map<string, proto.ISyncdRecord>
+  mac?: Uint8Array | null
 }
 
 export interface Label {
@@ -85,8 +88,12 @@ export class AppState {
       if (!name) throw new StanzaError(400, 'bad-request')
       const collection = this.#collection(name)
       const known = Number(request.attrs.version ?? 0)
-      const missed = collection.patches.slice(known).map((patch) => node('patch', {}, patch))
+      const { version } = collection.state
       const offered = getBinaryNodeChildBuffer(request, 'patch')
+      if (this.#network.media.syncAsFiles && version && !offered && request.attrs.return_snapshot === 'true') {
+        return node('collection', { name, version }, [this.#snapshot(collection)])
+      }
+      const missed = collection.patches.slice(known).map((patch) => this.#patch(patch))
       if (offered && known !== collection.state.version) {
         const conflict = node('error', { code: 409, text: 'conflict' })
         return node('collection', { name, type: 'error' }, [conflict, node('patches', {}, missed)])
@@ -95,6 +102,25 @@ export class AppState {
       const content = missed.length > 0 ? [node('patches', {}, missed)] : undefined
       return node('collection', { name, version: collection.state.version }, content)
     })
+  }
+
+  #snapshot({ state: { version }, records, mac }: Collection): BinaryNode {
+    const snapshot = { version: { version }, records: [...records.values()], mac, keyId: { id: this.#keyId } }
+    const reference = this.#host(proto.SyncdSnapshot.encode(snapshot).finish())
+    return node('snapshot', {}, proto.ExternalBlobReference.encode(reference).finish())
+  }
+
+  /** WhatsApp puts only a large patch's mutations in a file. Here it is any patch's, so that clients meet the case. */
+  #patch(encoded: Uint8Array): BinaryNode {
+    if (!this.#network.media.syncAsFiles) return node('patch', {}, encoded)
+    const { mutations, ...patch } = proto.SyncdPatch.decode(encoded)
+    const externalMutations = this.#host(proto.SyncdMutations.encode({ mutations }).finish())
+    return node('patch', {}, proto.SyncdPatch.encode({ ...patch, externalMutations }).finish())
+  }
+
+  #host(content: Uint8Array): proto.IExternalBlobReference {
+    const { fileLength: fileSizeBytes, ...file } = this.#network.media.putBlob('md-app-state', content)
+    return { ...file, fileSizeBytes }
   }
 
   async #append(name: WAPatchName, unnumbered: proto.ISyncdPatch): Promise<void> {
@@ -106,6 +132,12 @@ export class AppState {
       throw new StanzaError(400, 'bad-request')
     })
     collection.state = { ...hashed, version }
+    collection.mac = patch.snapshotMac
+    for (const { operation, record } of patch.mutations ?? []) {
+      const index = Buffer.from(record?.index?.blob ?? []).toString('base64')
+      if (record && operation !== proto.SyncdMutation.SyncdOperation.REMOVE) collection.records.set(index, record)
+      else collection.records.delete(index)
+    }
     collection.patches.push(proto.SyncdPatch.encode(patch).finish())
   }
 
@@ -134,7 +166,7 @@ export class AppState {
     id === this.#keyId.toString('base64') ? this.#key : undefined
 
   #collection(name: WAPatchName): Collection {
-    const collection = this.#collections.get(name) ?? { state: newLTHashState(), patches: [] }
+    const collection = this.#collections.get(name) ?? { state: newLTHashState(), patches: [], records: new Map() }
     this.#collections.set(name, collection)
     return collection
   }

@@ -2,6 +2,7 @@ import { type BinaryNode, getBinaryNodeChild, getBinaryNodeChildBuffer, proto, Q
 import { Channel } from './channel.js'
 import type { Login } from './login.js'
 import type { MexQueries, MexVariables } from './mex.js'
+import { checkChannelFile } from './rules/media.js'
 import { type Attributes, StanzaError } from './stanza.js'
 
 /** Takes a client's post or reaction, and returns what the ack says about it. */
@@ -18,7 +19,11 @@ export function takeChannelMessage({ network, account }: Login, stanza: BinaryNo
   }
   if (channel.owner !== account.number) return { error: 403 }
   const plaintext = getBinaryNodeChildBuffer(stanza, 'plaintext')
-  return plaintext ? { server_id: channel.publish(stanza, proto.Message.decode(plaintext), 'client') } : { error: 479 }
+  if (!plaintext) return { error: 479 }
+  const message = proto.Message.decode(plaintext)
+  const breaches = network.strict ? checkChannelFile(stanza, message, network.media.uploadOf(message)) : []
+  for (const { rule, detail } of breaches) network.referee.report(account, rule, detail, stanza)
+  return breaches.length ? { error: 479 } : { server_id: channel.publish(stanza, message, 'client') }
 }
 
 function find({ network }: Login, { newsletter_id, input }: MexVariables): Channel {

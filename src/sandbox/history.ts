@@ -1,5 +1,5 @@
 import { deflateSync } from 'node:zlib'
-import { proto, toNumber } from '@whiskeysockets/baileys'
+import { type BinaryNode, proto, toNumber } from '@whiskeysockets/baileys'
 import type { Account } from './account.js'
 import type { Chat } from './chat.js'
 import { type Content, toMessage } from './content.js'
@@ -7,6 +7,7 @@ import { jidOf } from './envelope.js'
 import { SandboxError } from './errors.js'
 import type { Network } from './network.js'
 import { sendToOwnDevice } from './peer-messages.js'
+import { checkHistoryReceipt } from './rules/media.js'
 import { seconds, stanzaId } from './stanza.js'
 import type { ChatMessage } from './transcript.js'
 
@@ -29,6 +30,12 @@ export interface HistoryRequest {
 
 type SyncType = 'INITIAL_BOOTSTRAP' | 'RECENT' | 'FULL' | 'PUSH_NAME' | 'ON_DEMAND'
 
+interface Chunk {
+  notification: proto.Message.IHistorySyncNotification
+  payload: Buffer
+  empty: boolean
+}
+
 const { Status } = proto.WebMessageInfo
 const { EndOfHistoryTransferType: Ending } = proto.Conversation
 
@@ -42,10 +49,17 @@ export class History {
   readonly #network: Network
   readonly #account: Account
   readonly #chats = new Set<Chat>()
+  /** By the id of its notification. */
+  readonly #unconfirmed = new Map<string, Chunk>()
 
   constructor(network: Network, account: Account) {
     this.#network = network
     this.#account = account
+  }
+
+  /** How many chunks the client has been told of, and has sent no `hist_sync` receipt for. */
+  get unconfirmed(): number {
+    return this.#unconfirmed.size
   }
 
   /** Puts messages on the phone without delivering them, and returns their ids. */
@@ -66,8 +80,24 @@ export class History {
     this.#send(type === 'full' ? 'FULL' : 'RECENT', { conversations: this.#added(Number.POSITIVE_INFINITY) })
   }
 
+  /** @internal Takes a `hist_sync` receipt. */
+  confirm(receipt: BinaryNode): void {
+    const { jid, lid } = this.#account.phone
+    const breach = this.#network.strict ? checkHistoryReceipt(receipt, [jid, lid]) : undefined
+    if (breach) this.#network.referee.report(this.#account, breach.rule, breach.detail, receipt)
+    else this.#unconfirmed.delete(receipt.attrs.id ?? '')
+  }
+
+  /** @internal Uploads a chunk again, and announces it anew. */
+  reupload(id: string): void {
+    const chunk = this.#unconfirmed.get(id)
+    this.#unconfirmed.delete(id)
+    if (chunk) this.#announce(chunk, id)
+  }
+
   /** @internal */
   bootstrap(): void {
+    this.#unconfirmed.clear()
     this.#send('INITIAL_BOOTSTRAP', { conversations: this.#added(this.initialDepth) })
     const authors = new Set([...this.#chats].flatMap(({ messages }) => messages.map(({ from }) => from)))
     const pushnames = [...authors]
@@ -130,24 +160,30 @@ export class History {
     }
   }
 
-  /** Always inline: a notification cannot name a host, so a client would fetch a linked file from WhatsApp itself. */
   #send(type: SyncType, content: Omit<proto.IHistorySync, 'syncType'>, peerDataRequestSessionId?: string): void {
+    const progress = type === 'RECENT' || type === 'FULL' ? 100 : undefined
+    const sync = { ...content, syncType: proto.HistorySync.HistorySyncType[type], progress }
+    this.#announce({
+      notification: { syncType: proto.Message.HistorySyncType[type], progress, peerDataRequestSessionId },
+      payload: deflateSync(proto.HistorySync.encode(sync).finish()),
+      empty: !content.conversations?.length && !content.pushnames?.length,
+    })
+  }
+
+  /** A phone with nothing to hand over uploads nothing. */
+  #announce(chunk: Chunk, originalMessageId?: string): void {
     const { device } = this.#account
     if (!device) return
-    const progress = type === 'RECENT' || type === 'FULL' ? 100 : undefined
-    const payload = proto.HistorySync.encode({
-      ...content,
-      syncType: proto.HistorySync.HistorySyncType[type],
-      progress,
-    })
-    sendToOwnDevice(device, {
+    const { media } = this.#network
+    const { notification, payload, empty } = chunk
+    const content =
+      media.syncAsFiles && !empty
+        ? media.putBlob('md-msg-hist', payload)
+        : { initialHistBootstrapInlinePayload: payload }
+    const id = sendToOwnDevice(device, {
       type: proto.Message.ProtocolMessage.Type.HISTORY_SYNC_NOTIFICATION,
-      historySyncNotification: {
-        syncType: proto.Message.HistorySyncType[type],
-        initialHistBootstrapInlinePayload: deflateSync(payload.finish()),
-        progress,
-        peerDataRequestSessionId,
-      },
+      historySyncNotification: { ...notification, ...content, originalMessageId },
     })
+    this.#unconfirmed.set(id, chunk)
   }
 }

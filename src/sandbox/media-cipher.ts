@@ -3,6 +3,7 @@ import { createWriteStream } from 'node:fs'
 import { pipeline } from 'node:stream/promises'
 import {
   aesDecryptWithIV,
+  aesEncrypWithIV,
   hkdfInfoKey,
   hmacSign,
   normalizeMessageContent,
@@ -15,6 +16,9 @@ const MEDIA_KINDS = ['image', 'video', 'audio', 'document', 'sticker', 'ptv'] as
 const MAC_LENGTH = 10
 
 export type MediaKind = (typeof MEDIA_KINDS)[number]
+
+/** A chunk of history, or a snapshot or patch of the app state. */
+export type BlobKind = 'md-msg-hist' | 'md-app-state'
 
 /** The fields that every kind of media message has. */
 export type MediaFile = Pick<
@@ -62,6 +66,17 @@ export async function encryptMedia(kind: MediaKind, source: AsyncIterable<Buffer
   return { mediaKey, fileLength, fileSha256: plainHash.digest(), fileEncSha256: encryptedHash.digest() }
 }
 
+/** The same for bytes in memory, at once, so that what announces them keeps its place among other stanzas. */
+export function encryptBlob(kind: BlobKind, plain: Uint8Array): { encrypted: Buffer; file: MediaFile } {
+  const mediaKey = randomBytes(32)
+  const { iv, cipherKey, macKey } = expand(kind, mediaKey)
+  const content = Buffer.from(plain)
+  const body = aesEncrypWithIV(content, cipherKey, iv)
+  const encrypted = Buffer.concat([body, hmacSign(Buffer.concat([iv, body]), macKey).subarray(0, MAC_LENGTH)])
+  const hashes = { fileSha256: sha256(content), fileEncSha256: sha256(encrypted) }
+  return { encrypted, file: { mediaKey, fileLength: content.length, ...hashes } }
+}
+
 /** Decrypts a file with the checks that a phone makes before it shows one. */
 export function decryptMedia(kind: MediaKind, { mediaKey, fileSha256 }: MediaFile, encrypted: Buffer): Buffer {
   if (!mediaKey || !fileSha256) throw new Error('The message lacks the key or the hash of its file')
@@ -74,7 +89,7 @@ export function decryptMedia(kind: MediaKind, { mediaKey, fileSha256 }: MediaFil
   return plain
 }
 
-function expand(kind: MediaKind, mediaKey: Uint8Array): { iv: Buffer; cipherKey: Buffer; macKey: Buffer } {
+function expand(kind: MediaKind | BlobKind, mediaKey: Uint8Array): { iv: Buffer; cipherKey: Buffer; macKey: Buffer } {
   const keys = deriveKeys(mediaKey, hkdfInfoKey(kind), 80)
   return { iv: keys.subarray(0, 16), cipherKey: keys.subarray(16, 48), macKey: keys.subarray(48) }
 }

@@ -1,27 +1,36 @@
-import { createHash, randomUUID } from 'node:crypto'
-import { once } from 'node:events'
-import { createReadStream, createWriteStream } from 'node:fs'
-import { mkdtemp, readFile, rm, stat, writeFile } from 'node:fs/promises'
+import { createHash, randomBytes, randomUUID } from 'node:crypto'
+import { createReadStream, createWriteStream, writeFileSync } from 'node:fs'
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { createServer, type Server } from 'node:https'
-import type { AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Readable } from 'node:stream'
 import { finished, pipeline } from 'node:stream/promises'
-import { type proto, sha256 } from '@whiskeysockets/baileys'
-import { authority } from './address.js'
+import { type BinaryNode, type proto, sha256 } from '@whiskeysockets/baileys'
 import { type Certificate, selfSignedCertificate } from './certificate.js'
 import { Countdown } from './countdown.js'
 import { SandboxError } from './errors.js'
 import type { IqRoutes } from './iq.js'
-import { decryptMedia, encryptMedia, type MediaFile, type MediaKind, mediaIn } from './media-cipher.js'
-import { node, seconds } from './stanza.js'
+import {
+  type BlobKind,
+  decryptMedia,
+  encryptBlob,
+  encryptMedia,
+  type MediaFile,
+  type MediaKind,
+  mediaIn,
+} from './media-cipher.js'
+import { type DownloadFault, sendFile } from './media-faults.js'
+import { type HostFault, MediaServer } from './media-server.js'
+import type { Referee } from './referee.js'
+import { checkUploadPath, isChannelUpload, type UploadRecord } from './rules/media.js'
+import { node, StanzaError, seconds } from './stanza.js'
 
 interface HostedFile {
   path: string
   /** Set once the host has let the file go; says whether a phone still has it. */
   expired?: { reupload: boolean }
+  upload?: UploadRecord
 }
 
 interface Location {
@@ -44,43 +53,64 @@ export class MediaHost {
   readonly certificate: string
   /** How many uploads have succeeded. */
   uploads = 0
-  /** @internal What `media_conn` gives a client to upload with. */
-  readonly token: string = randomUUID()
-  readonly #server: Server
+  /** How many downloads hang at this moment. */
+  stalled = 0
+  /** Whether history and app state come as files, or inside their stanzas. A strict sandbox starts with files. */
+  syncAsFiles = false
+  /**
+   * The host in the `url` of a message's file, where it is not this one. A strict sandbox starts with a name that
+   * never resolves, so that only `directPath` leads to the file.
+   */
+  urlHost: string | undefined
+  /** @internal */
+  readonly failedQueries = new Countdown<number>()
+  /** In the order of `media_conn`. */
+  readonly #servers: MediaServer[] = []
+  readonly #main: MediaServer
+  readonly #tls: Certificate
+  readonly #address: string
   readonly #directory: string
+  readonly #secret = randomUUID()
   /** By direct path. */
   readonly #files = new Map<string, HostedFile>()
   readonly #published = new WeakMap<Buffer, Location>()
-  readonly #failedDownloads = new Countdown<number>()
+  readonly #failedDownloads = new Countdown<DownloadFault>()
   readonly #failedUploads = new Countdown<number>()
-  #host = ''
+  #referee?: Referee
 
-  private constructor(certificate: Certificate, directory: string) {
+  private constructor(certificate: Certificate, address: string, directory: string) {
     this.certificate = certificate.cert
+    this.#tls = certificate
+    this.#address = address
     this.#directory = directory
-    this.#server = createServer(certificate, (request, response) => {
-      const handled = request.method === 'POST' ? this.#upload(request, response) : this.#download(request, response)
-      // A client that goes away in mid-transfer is its own concern.
-      handled.catch(() => response.destroy())
-    })
+    this.#main = this.#newServer()
+    this.#servers.push(this.#main)
   }
 
   /** @internal */
   static async start(host: string): Promise<MediaHost> {
-    const media = new MediaHost(await selfSignedCertificate(), await mkdtemp(join(tmpdir(), 'wagate-sandbox-')))
+    const media = new MediaHost(await selfSignedCertificate(), host, await mkdtemp(join(tmpdir(), 'wagate-sandbox-')))
     try {
-      await once(media.#server.listen(0, host), 'listening')
+      await media.#main.listen(host)
     } catch (error) {
       await media.close()
       throw error
     }
-    media.#host = authority(media.#server.address() as AddressInfo)
     return media
   }
 
-  /** The address and port that `media_conn` names. */
+  /** The address and port that `media_conn` names, after any that were added. */
   get host(): string {
-    return this.#host
+    return this.#main.host
+  }
+
+  /** Starts one more host, which `media_conn` names first from its next answer on. */
+  async addHost(fault?: HostFault): Promise<MediaServer> {
+    const server = this.#newServer()
+    server.fault = fault
+    await server.listen(this.#address)
+    this.#servers.unshift(server)
+    return server
   }
 
   /** Encrypts and hosts a buffer, or the file at a path, and returns a message for a phone to send. */
@@ -93,7 +123,7 @@ export class MediaHost {
     const stream = typeof source === 'string' ? createReadStream(source) : Readable.from([source])
     const file = await encryptMedia(kind, stream, path)
     const defaults = { mimetype: MIMETYPES[kind], mediaKeyTimestamp: seconds() }
-    return { [`${kind}Message`]: { ...defaults, ...file, ...this.#serve(path), ...fields } }
+    return { [`${kind}Message`]: { ...defaults, ...file, ...this.#serve({ path }, this.urlHost), ...fields } }
   }
 
   /** The decrypted file of a message that a phone received. */
@@ -126,14 +156,62 @@ export class MediaHost {
     this.#failedDownloads.arm(status, times)
   }
 
+  /** Sends half of each file, and then cuts the connection. */
+  cutDownloads(times = 1): void {
+    this.#failedDownloads.arm('cut', times)
+  }
+
+  /** Sends half of each file, and then nothing more. */
+  stallDownloads(times = 1): void {
+    this.#failedDownloads.arm('stall', times)
+  }
+
+  /** Changes one byte of each file on its way. */
+  corruptDownloads(times = 1): void {
+    this.#failedDownloads.arm('corrupt', times)
+  }
+
+  /** Answers `media_conn` with an error. */
+  failHostQueries(code: number, times = 1): void {
+    this.failedQueries.arm(code, times)
+  }
+
   failUploads(status: number, times = 1): void {
     this.#failedUploads.arm(status, times)
+  }
+
+  /** @internal Takes on a strict sandbox's habits and checks. */
+  beStrict(referee: Referee): void {
+    this.#referee = referee
+    this.syncAsFiles = true
+    this.urlHost = 'mmg.whatsapp.invalid'
+  }
+
+  /** @internal */
+  connectionFor(number: string): BinaryNode {
+    const hosts = this.#servers.map(({ host }, at) =>
+      node('host', { hostname: host, type: at ? 'fallback' : 'primary' }),
+    )
+    return node('media_conn', { auth: `${this.#secret}.${number}`, ttl: 300 }, hosts)
+  }
+
+  /** @internal Hosts history or app state. What names such a file has no `url`. */
+  putBlob(kind: BlobKind, content: Uint8Array): MediaFile {
+    const path = this.#newPath()
+    const { encrypted, file } = encryptBlob(kind, content)
+    writeFileSync(path, encrypted)
+    return { ...file, directPath: this.#serve({ path }).directPath }
+  }
+
+  /** @internal Undefined unless a client uploaded the message's file. */
+  uploadOf(message: proto.IMessage): UploadRecord | undefined {
+    return this.#files.get(mediaIn(message)?.file.directPath ?? '')?.upload
   }
 
   /** @internal The new direct path of a file, if a phone still has it. */
   reupload(directPath: string): string | undefined {
     const hosted = this.#files.get(directPath)
-    return hosted && hosted.expired?.reupload !== false ? this.#serve(hosted.path).directPath : undefined
+    return hosted && hosted.expired?.reupload !== false ? this.#serve({ path: hosted.path }).directPath : undefined
   }
 
   /** @internal Hosts a file in the clear, as profile pictures and the media of channels are. */
@@ -142,22 +220,36 @@ export class MediaHost {
     if (known) return known
     const path = this.#newPath()
     await writeFile(path, content)
-    const location = this.#serve(path)
+    const location = this.#serve({ path })
     this.#published.set(content, location)
     return location
   }
 
   /** @internal */
   async close(): Promise<void> {
-    const closed = new Promise((resolve) => this.#server.close(resolve))
-    this.#server.closeAllConnections()
-    await closed
+    await Promise.all(this.#servers.map((server) => server.close()))
     await rm(this.#directory, { recursive: true, force: true, maxRetries: 3 })
   }
 
-  async #upload(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const query = new URL(request.url ?? '/', `https://${this.#host}`).searchParams
-    const refusal = query.get('auth') === this.token ? this.#failedUploads.take() : 401
+  #newServer(): MediaServer {
+    return new MediaServer(this.#tls, (request, response, fault) =>
+      request.method === 'POST' ? this.#upload(request, response, fault) : this.#download(request, response, fault),
+    )
+  }
+
+  /** The status with which an upload is turned away, if it is. */
+  #refusal(url: URL, fault?: DownloadFault): number | undefined {
+    const [secret, number = ''] = url.searchParams.get('auth')?.split('.') ?? []
+    if (secret !== this.#secret) return 401
+    const breach = this.#referee && checkUploadPath(url)
+    if (!breach) return typeof fault === 'number' ? fault : this.#failedUploads.take()
+    this.#referee?.report({ number }, breach.rule, breach.detail)
+    return 404
+  }
+
+  async #upload(request: IncomingMessage, response: ServerResponse, fault?: DownloadFault): Promise<void> {
+    const url = new URL(request.url ?? '/', `https://${this.host}`)
+    const refusal = this.#refusal(url, fault)
     if (refusal) {
       await finished(request.resume())
       response.writeHead(refusal).end()
@@ -169,27 +261,31 @@ export class MediaHost {
       request.on('data', (chunk: Buffer) => hash.update(chunk)),
       createWriteStream(path),
     )
-    if (hash.digest('base64url') !== query.get('token')) {
+    // whatsmeow pads the token, and Baileys does not.
+    if (hash.digest('base64url') !== url.searchParams.get('token')?.replace(/=$/, '')) {
       await rm(path)
       response.writeHead(400).end()
       return
     }
     this.uploads++
-    const { url, directPath } = this.#serve(path)
+    const handle = isChannelUpload(url) ? randomBytes(108).toString('base64url') : undefined
+    const hosted = this.#serve({ path, upload: { handle } }, this.urlHost)
     response.writeHead(200, { 'content-type': 'application/json' })
-    response.end(JSON.stringify({ url, direct_path: directPath }))
+    response.end(JSON.stringify({ url: hosted.url, direct_path: hosted.directPath, handle }))
   }
 
-  async #download(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const hosted = this.#files.get(request.url?.split('?')[0] ?? '')
-    const refusal = this.#failedDownloads.take() ?? (hosted?.expired && 410)
-    if (refusal || !hosted) {
-      response.writeHead(refusal ?? 404).end()
+  async #download(request: IncomingMessage, response: ServerResponse, ofHost?: DownloadFault): Promise<void> {
+    const hosted = this.#files.get(request.url?.split(/[?&]/)[0] ?? '')
+    const fault = ofHost ?? this.#failedDownloads.take()
+    if (!hosted || hosted.expired) {
+      response.writeHead(typeof fault === 'number' ? fault : hosted ? 410 : 404).end()
       return
     }
-    const { size } = await stat(hosted.path)
-    response.writeHead(200, { 'content-type': 'application/octet-stream', 'content-length': size })
-    await pipeline(createReadStream(hosted.path), response)
+    const stalls = Number(fault === 'stall')
+    this.stalled += stalls
+    await sendFile(response, hosted.path, fault).finally(() => {
+      this.stalled -= stalls
+    })
   }
 
   #find(message: proto.IMessage): { kind: MediaKind; file: MediaFile; hosted: HostedFile } {
@@ -203,14 +299,17 @@ export class MediaHost {
     return join(this.#directory, randomUUID())
   }
 
-  #serve(path: string): Location {
+  #serve(file: HostedFile, host = this.host): Location {
     const directPath = `/v/t62/${randomUUID()}.enc`
-    this.#files.set(directPath, { path })
-    return { url: `https://${this.#host}${directPath}`, directPath }
+    this.#files.set(directPath, file)
+    return { url: `https://${host}${directPath}`, directPath }
   }
 }
 
 export const mediaRoutes: IqRoutes = {
-  'set w:m media_conn': ({ network: { media }, reply }) =>
-    reply(node('media_conn', { auth: media.token, ttl: 300 }, [node('host', { hostname: media.host })])),
+  'set w:m media_conn': ({ network: { media }, account, reply }) => {
+    const failure = media.failedQueries.take()
+    if (failure) throw new StanzaError(failure, 'internal-server-error')
+    reply(media.connectionFor(account.number))
+  },
 }

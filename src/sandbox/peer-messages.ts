@@ -6,9 +6,9 @@ import { isWithheld } from './outgoing.js'
 
 const { Type } = proto.Message.ProtocolMessage
 
-/** Sends a protocol message from the account's phone to its own linked device. */
-export function sendToOwnDevice(device: Device, protocolMessage: proto.Message.IProtocolMessage): void {
-  device.owner.outgoing.send([device], { from: device.owner.lid, category: 'peer' }, { protocolMessage })
+/** Sends a protocol message from the account's phone to its own linked device, and returns its id. */
+export function sendToOwnDevice(device: Device, protocolMessage: proto.Message.IProtocolMessage): string {
+  return device.owner.outgoing.send([device], { from: device.owner.lid, category: 'peer' }, { protocolMessage })
 }
 
 /** What the phone sends after a device's first login. A client holds its events back until the history has come. */
