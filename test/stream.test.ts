@@ -1,6 +1,7 @@
 import t from 'tap'
 import { isAutomated } from '../src/base/address.js'
 import { ok } from './support/client.js'
+import { linked, muteLibsignal } from './support/plain-baileys.js'
 import { expectViolations } from './support/strict.js'
 import { startWorld, until } from './support/world.js'
 
@@ -227,6 +228,26 @@ for (const addressing of ['lid', 'pn']) {
   })
 }
 
+await t.test('a hosted device beside a laptop spoils neither the direct chat nor a group', async (t) => {
+  const customer = world.customer()
+  const hosted = customer.linkDevice({ hosted: true })
+  const laptop = customer.linkDevice({ id: 3 })
+  await turn(hosted, 'Three devices')
+  const group = sandbox.createGroup({ subject: 'Hosted', members: [shop.phone, customer.number] })
+  await ok(shop.post('/send', { to: group.jid, message: 'To the group' }))
+  await until(() => laptop.inbox.length === 2 && customer.inbox.length === 2)
+  t.same(
+    [customer, laptop, hosted].flatMap(({ undecryptable }) => undecryptable),
+    [],
+  )
+  const targets = laptop.inbox[0].stanza.content.find(({ tag }) => tag === 'participants').content
+  t.ok(
+    targets.some(({ attrs }) => attrs.jid === laptop.lid),
+    'the laptop is not taken for a hosted device',
+  )
+  t.equal(hosted.inbox.length, 1, 'the Cloud API takes no part in groups')
+})
+
 await t.test('WhatsApp and its AIs reach no bot, get no reply and start no handoff', async (t) => {
   const from = account.stanzas.length
   const ids = [
@@ -253,3 +274,84 @@ await t.test('WhatsApp and its AIs reach no bot, get no reply and start no hando
 })
 
 await t.test('the gateway has broken no rule', async (t) => t.same(expectViolations(sandbox), []))
+
+await t.test('the strict sandbox, with plain Baileys', async (t) => {
+  muteLibsignal(t)
+  const { sandbox, account, customer, client } = await linked(t, { strict: true })
+  await until(() => account.unconfirmed === 0)
+  const deafen = () => {
+    for (const tag of ['message', 'receipt', 'notification']) client.socket.ws.removeAllListeners(`CB:${tag}`)
+  }
+  async function say(tag, attrs) {
+    await client.socket.sendNode(node(tag, Object.fromEntries(Object.entries(attrs).filter(([, value]) => value))))
+    await client.roundTrip()
+    return expectViolations(sandbox).map(({ rule }) => rule)
+  }
+
+  await t.test('lists a wrong ack or receipt, and keeps the stanza until a right one comes', async (t) => {
+    deafen()
+    const [group, other] = ['120363000000000001@g.us', '1@lid']
+    const inGroup = node('message', { from: group, participant: customer.lid, type: 'text' })
+    const own = node('message', { from: account.lid, recipient: customer.lid })
+    const read = node('receipt', { from: customer.lid, type: 'read' })
+    const story = node('status', { from: 'status@broadcast', participant: customer.lid })
+    for (const [rule, stanza, mistake] of [
+      ['ack-class', story, { class: 'message' }],
+      ['ack-to', read, { to: customer.jid }],
+      ['ack-participant', inGroup, { participant: undefined }],
+      ['ack-recipient', own, { recipient: other }],
+      ['ack-type', read, { type: undefined }],
+      ['ack-from', inGroup, { from: other }],
+      ['story-nack', story, { error: '500' }],
+      ['receipt-to', own, { to: customer.lid }],
+      ['receipt-participant', inGroup, { participant: other }],
+      ['receipt-recipient', own, { type: 'sender', recipient: undefined }],
+      ['receipt-type', own, { type: 'inactive' }],
+      ['receipt-type', inGroup, { type: 'peer_msg' }],
+      ['receipt-category', own, { type: 'retry', category: 'peer' }],
+      ['receipt-from', own, { from: other }],
+      ['receipt-participant', inGroup, { type: 'read', participant: undefined }],
+    ]) {
+      const { from: to, type, ...route } = stanza.attrs
+      const tag = rule.startsWith('receipt') ? 'receipt' : 'ack'
+      const right = { id: 'X', to, ...route, ...(tag === 'ack' && { class: stanza.tag, type }) }
+      account.post({ ...stanza, attrs: { ...stanza.attrs, id: 'X' } })
+      t.same([await say(tag, { ...right, ...mistake }), account.unconfirmed], [[rule], 1], rule)
+      t.same([await say(tag, right), account.unconfirmed], [[], 0])
+    }
+  })
+
+  await t.test('delivers a story again that Baileys leaves unanswered', async (t) => {
+    await customer.postStatus(account.number, 'A story')
+    await client.disconnect()
+    await client.connect()
+    const stories = client.listen('status')
+    t.match(await until(() => stories[0]), { attrs: { offline: '1' } })
+    const { id, participant } = stories[0].attrs
+    await say('ack', { id, participant, to: 'status@broadcast', class: 'status' })
+  })
+
+  await t.test('gives a client that asks once 105 stanzas, and nothing live', async (t) => {
+    await client.disconnect()
+    for (const index of Array(130).keys()) account.post(node('receipt', { from: customer.lid, id: `R${index}` }))
+    await client.logIn()
+    await customer.send(account.number, 'Live')
+    await until(() => account.unconfirmed <= 26)
+    await client.roundTrip()
+    t.equal(account.unconfirmed, 26)
+  })
+})
+
+await t.test('the habits of delivery and a notice can be had over HTTP', async (t) => {
+  const post = (path, body) =>
+    fetch(`${sandbox.url}/accounts/${shop.phone}/${path}`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    })
+  t.equal((await post('delivery', { backlog: 'later' })).status, 400)
+  await post('delivery', { batchLimit: 20, previewCount: null })
+  t.match(account.delivery, { backlog: 'pull', batchLimit: 20, previewCount: null })
+  const { id } = await (await post('notice', { text: 'Over HTTP' })).json()
+  t.match(await stored(id), { chat: '0@s.whatsapp.net', text: 'Over HTTP' })
+})

@@ -17,6 +17,7 @@ import { within } from '../base/time.js'
 import { type AddressForm, addressOf, findPeople, formOf, ownAddresses, type Person } from './addressing.js'
 import { type DeviceLists, hashOfDevices } from './devices/lists.js'
 import { openSessions } from './devices/sessions.js'
+import { onItsOwnServer } from './fixes/hosted-neighbours.js'
 import { userJid } from './jid.js'
 import { PrivacyTokens } from './privacy-tokens.js'
 import { envelopeOf } from './write/stanza.js'
@@ -218,7 +219,7 @@ export class FirstCopies {
   async #devices(users: string[]): Promise<string[]> {
     const { user } = this.socket
     const devices = await this.#answer(this.socket.getUSyncDevices([...new Set(users)], true, false))
-    return devices.map(({ jid }) => jid).filter((jid) => jid !== user?.id && jid !== user?.lid)
+    return devices.map(({ jid }) => onItsOwnServer(jid)).filter((jid) => jid !== user?.id && jid !== user?.lid)
   }
 
   /** Leaves out the devices with which no session can be had. The account's own get `ownCopy`, if there is one. */
