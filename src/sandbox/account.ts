@@ -1,4 +1,5 @@
 import { type BinaryNode, type proto, S_WHATSAPP_NET } from '@whiskeysockets/baileys'
+import type { AddressRefusal } from './admission.js'
 import { AppState, type Label } from './app-state.js'
 import { Ban, type BanOptions } from './ban.js'
 import { Chat } from './chat.js'
@@ -16,6 +17,7 @@ import type { SendOptions } from './outgoing.js'
 import { sendToOwnDevice } from './peer-messages.js'
 import type { Phone } from './phone.js'
 import type { Presence } from './presence.js'
+import { PrivacyTokens } from './privacy-tokens.js'
 import type { Profile } from './profile.js'
 import { restoredDevice, type SavedLink, savedLinkOf } from './saved-link.js'
 import { type AiOptions, askAi, sendNotice } from './senders.js'
@@ -33,6 +35,8 @@ class Faults {
   readonly refusedSends = new Countdown<number>()
   ban: Ban | null = null
   stalled: ((iq: BinaryNode) => boolean) | null = null
+  slow: { matches(iq: BinaryNode): boolean; wait: number | Promise<unknown> } | null = null
+  address: AddressRefusal | null = null
 }
 
 /** A business number: its phone, the one client that is linked to it, and what can go wrong between them. */
@@ -48,6 +52,7 @@ export class Account {
   routingSeen: Buffer | undefined
   readonly presences: Presence[] = []
   readonly history: History
+  readonly tokens: PrivacyTokens
   /** How the backlog and stories reach the client. Change its fields. */
   readonly delivery: Delivery
   /** Set before linking, it keeps the app-state key from the client until `shareAppStateKey`. */
@@ -72,6 +77,7 @@ export class Account {
     this.delivery = defaultDelivery(network.strict)
     this.appState = new AppState(network, this)
     this.history = new History(network, this)
+    this.tokens = new PrivacyTokens(network, this)
   }
 
   get number(): string {
@@ -276,6 +282,25 @@ export class Account {
   /** The next sends are acked with this error and not delivered. */
   refuseSends(code: number, times = 1): void {
     this.faults.refusedSends.arm(code, times)
+  }
+
+  /** Refuses direct messages and stories that are addressed by phone number. */
+  wantLids(code = 463): void {
+    this.faults.address = { refuses: 'pn', code }
+  }
+
+  /** Refuses direct messages and stories that are addressed by LID. */
+  refuseLids(code = 400): void {
+    this.faults.address = { refuses: 'lid', code }
+  }
+
+  acceptAnyAddress(): void {
+    this.faults.address = null
+  }
+
+  /** Answers each matching iq after so many milliseconds, or once the promise has resolved. Null lifts it. */
+  slow(predicate: ((iq: BinaryNode) => boolean) | null, wait: number | Promise<unknown> = 0): void {
+    this.faults.slow = predicate && { matches: predicate, wait }
   }
 
   /** Leaves every matching iq unanswered. Null lifts it. */

@@ -22,6 +22,7 @@ interface Text {
 interface Fault {
   code: number
   times?: number
+  ms?: number
   kind?: StreamFault
 }
 
@@ -34,6 +35,13 @@ const FAULTS = {
   refuseSends: (account, { code, times }) => account.refuseSends(code, times),
   loseAcks: (account, { times }) => account.loseAcks(times),
   loseSends: (account, { times }) => account.loseSends(times),
+  wantLids: (account, { code }) => account.wantLids(code),
+  refuseLids: (account, { code }) => account.refuseLids(code),
+  acceptAnyAddress: (account) => account.acceptAnyAddress(),
+  requireTokens: ({ tokens }, { times }) => {
+    tokens.required = times !== 0
+  },
+  slowKeys: (account, { ms }) => account.slow(({ attrs }) => attrs.xmlns === 'encrypt' && attrs.type === 'get', ms),
   requestPreKeys: (account) => account.requestPreKeys(),
 } satisfies Record<string, (account: Account, fault: Fault) => void>
 
@@ -83,6 +91,7 @@ const FAULT_BODY = {
     type: { type: 'string', enum: Object.keys(FAULTS) },
     code: { type: 'integer', minimum: 400, maximum: 599 },
     times: { type: 'integer', minimum: 0 },
+    ms: { type: 'integer', minimum: 0, maximum: 600_000 },
     kind: { type: 'string', enum: STREAM_FAULTS },
   },
   if: { properties: { type: { not: { enum: ['streamError', 'refuseLogins', 'refuseSends'] } } } },

@@ -5,6 +5,7 @@ import type { LinkedDevice } from './linked-device.js'
 import type { Network } from './network.js'
 import type { Phone } from './phone.js'
 import { keyNodes, registrationNode } from './pre-keys.js'
+import { checkEnvelope } from './rules/envelopes.js'
 import { ReceivedSenderKeys } from './signal/sender-key.js'
 import { type Attributes, node, seconds } from './stanza.js'
 
@@ -90,6 +91,7 @@ export class Inbox {
       return
     }
     const message = this.decrypt(parcel)
+    if (message && !checkEnvelope(this.#network, parcel, message)) return
     if (arrival.shown) {
       // Even a copy under a spent key needs no retry: the phone has this id, and says so again.
       if (arrival.entry) arrival.entry.copies++

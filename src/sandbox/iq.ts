@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { type BinaryNode, getAllBinaryNodeChildren } from '@whiskeysockets/baileys'
 import { appStateRoutes } from './app-state.js'
 import { groupInfoRoutes } from './group-info.js'
@@ -8,6 +9,7 @@ import { activate, type Login } from './login.js'
 import { mediaRoutes } from './media-host.js'
 import { mexRoutes } from './mex.js'
 import { preKeyRoutes } from './pre-keys.js'
+import { privacyTokenRoutes } from './privacy-tokens.js'
 import { profileRoutes } from './profile.js'
 import { checkLogOut } from './rules/login.js'
 import { settingsRoutes } from './settings.js'
@@ -46,14 +48,24 @@ const routes: IqRoutes = {
   ...mediaRoutes,
   ...mexRoutes,
   ...preKeyRoutes,
+  ...privacyTokenRoutes,
   ...profileRoutes,
   ...settingsRoutes,
   ...usyncRoutes,
 }
 
 export async function answerIq(login: Login, iq: BinaryNode): Promise<void> {
-  const { type, xmlns } = iq.attrs
+  const { type } = iq.attrs
   if ((type !== 'get' && type !== 'set') || login.account.faults.stalled?.(iq)) return
+  const { slow } = login.account.faults
+  if (!slow?.matches(iq)) return answer(login, iq)
+  // Not awaited: the stanzas behind a slow query are served meanwhile.
+  const waiting = typeof slow.wait === 'number' ? sleep(slow.wait, undefined, { ref: false }) : slow.wait
+  waiting.then(() => (login.connection.open ? answer(login, iq) : undefined)).catch(() => login.connection.drop())
+}
+
+async function answer(login: Login, iq: BinaryNode): Promise<void> {
+  const { type, xmlns } = iq.attrs
   // Clients order the children of a request as they like.
   const names = getAllBinaryNodeChildren(iq).map(({ tag }) => `${type} ${xmlns} ${tag}`)
   const handle = routes[names.length ? (names.find((name) => name in routes) ?? '') : `${type} ${xmlns}`]

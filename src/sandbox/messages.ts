@@ -5,6 +5,7 @@ import {
   isJidNewsletter,
   isJidStatusBroadcast,
 } from '@whiskeysockets/baileys'
+import { refusalOf } from './admission.js'
 import { takeChannelMessage } from './channel-requests.js'
 import { directEnvelope, groupEnvelope } from './envelope.js'
 import { fanOut, phoneOf, type Reader, staleListHash } from './fan-out.js'
@@ -45,7 +46,7 @@ export function relayMessage(login: Login, stanza: BinaryNode): void {
   const { lostSends, refusedSends, lostAcks } = account.faults
   if (lostSends.take()) return
   const shutOut = isJidGroup(to) && !network.groups.get(to)?.mayWrite(account.phone)
-  const refusal = shutOut ? MAY_NOT_WRITE : refusedSends.take()
+  const refusal = shutOut ? MAY_NOT_WRITE : (refusedSends.take() ?? refusalOf(login, stanza))
   if (refusal) {
     ack({ error: refusal })
     return

@@ -120,9 +120,10 @@ export class Phone {
     const { addressing = 'lid' } = options
     const message = toMessage(content, options)
     if (!to.endsWith('@g.us')) {
-      const { phone, device } = this.#network.account(to)
+      const { phone, device, tokens } = this.#network.account(to)
       const envelope = directEnvelope(this, addressing)
       if (phone.hasBlocked(this)) return this.outgoing.send([], envelope, message, options)
+      tokens.noteMessageFrom(this, addressing)
       return this.say(phone.number, [device], envelope, message, options)
     }
     const group = this.#network.group(to)

@@ -63,7 +63,6 @@ export const settingsRoutes: IqRoutes = {
   'get abt props': ({ reply }) => reply(node('props', { protocol: 1 })),
   'get privacy privacy': ({ account, reply }) => reply(privacyNode(account.settings)),
   'set privacy privacy': setPrivacy,
-  'set privacy tokens': ({ reply }) => reply(),
   'get blocklist': ({ account, reply }) => reply(blocklistNode(account.settings)),
   'set blocklist item': setBlocked,
   'set disappearing_mode disappearing_mode': setDefaultDisappearing,
