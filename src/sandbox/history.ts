@@ -163,9 +163,10 @@ export class History {
   #send(type: SyncType, content: Omit<proto.IHistorySync, 'syncType'>, peerDataRequestSessionId?: string): void {
     const progress = type === 'RECENT' || type === 'FULL' ? 100 : undefined
     const sync = { ...content, syncType: proto.HistorySync.HistorySyncType[type], progress }
+    const salt = type === 'INITIAL_BOOTSTRAP' ? [this.#account.tokens.saltField()] : []
     this.#announce({
       notification: { syncType: proto.Message.HistorySyncType[type], progress, peerDataRequestSessionId },
-      payload: deflateSync(proto.HistorySync.encode(sync).finish()),
+      payload: deflateSync(Buffer.concat([proto.HistorySync.encode(sync).finish(), ...salt])),
       empty: !content.conversations?.length && !content.pushnames?.length,
     })
   }
