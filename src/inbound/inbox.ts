@@ -103,6 +103,12 @@ export class Inbox {
     await this.#changes.run('live', async () => {})
   }
 
+  /** Resolves once the messages of a chat that have arrived so far are recorded. */
+  async settled(chat: string): Promise<void> {
+    await this.#arrivals.run('', async () => {})
+    await this.#chats.run(chat, async () => {})
+  }
+
   async stop(): Promise<void> {
     await this.downloads.stop()
     await this.#arrivals.idle()

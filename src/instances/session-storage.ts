@@ -1,4 +1,5 @@
 import { readResendable } from '../archive/resendable.js'
+import { SECOND, within } from '../base/time.js'
 import type { Core } from '../core.js'
 import { columns, prepared } from '../db/prepared.js'
 import type { Tables } from '../db/schema.js'
@@ -13,6 +14,8 @@ import type { LinkRecord } from './link-record.js'
 const CHUNK = 200
 /** Up to so many rows, a prepared statement for each is quicker than building one for all. */
 const FEW = 4
+/** How long a retry receipt waits for its chat's earlier messages, which a slow download can hold up. */
+const SETTLE_MS = 2 * SECOND
 
 type KeyName = Omit<Tables['signal_keys'], 'value'>
 
@@ -126,6 +129,8 @@ export function sessionStorage(instance: Instance, core: Core, link: LinkRecord)
 
     async readSentMessage(id, jid, user) {
       const chat = await instance.identities.canonical(store.db, jid)
+      // The owner may have deleted it on the phone a moment ago.
+      await within(SETTLE_MS, instance.inbox.settled(chat))
       const asker = user === instance.ownJid ? undefined : await instance.identities.aliases(store.db, user)
       return readResendable(store.db, instanceId, { id, chat, asker })
     },

@@ -34,7 +34,9 @@ function bearsOnMessages(notification: BinaryNode): boolean {
 
 function laneOf(stanza: BinaryNode): string {
   const ordered = stanza.tag === 'status' || (stanza.tag === 'notification' && bearsOnMessages(stanza))
-  return ordered ? 'message' : stanza.tag
+  // What a device may have again depends on the deletions and the changes of members that came before its request.
+  const retry = stanza.tag === 'receipt' && stanza.attrs.type === 'retry'
+  return ordered || retry ? 'message' : stanza.tag
 }
 
 /**
