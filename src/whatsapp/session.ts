@@ -118,7 +118,13 @@ export class Session {
       onDecryptFailed: () => onEvent({ type: 'decrypt-failed' }),
       takeHistory: (message) => this.#history.take(message),
     })
-    const socket = scope.adopt(this.#dial(creds, logger, receiver))
+    const socket = scope.adopt(
+      dialTrusted(() => this.#dial(creds, logger, receiver), {
+        rootKey: options.rootKey,
+        logger,
+        onUntrusted: () => this.#abort('untrusted'),
+      }),
+    )
     this.#socket = socket
     scope.onError = (error) => this.#survive(error)
     this.media = new MediaTransfer(socket, this.#transport, timings.mediaStallMs)
