@@ -5,6 +5,7 @@ import type { Account } from './account.js'
 import type { BanOptions } from './ban.js'
 import { viewOf } from './chat-view.js'
 import type { Delivery } from './delivery.js'
+import { addDeviceRoutes } from './device-routes.js'
 import { SandboxError, type SandboxErrorCode } from './errors.js'
 import type { Sandbox } from './sandbox.js'
 import { STREAM_FAULTS, type StreamFault } from './stanza.js'
@@ -50,6 +51,7 @@ const STATUS: Record<SandboxErrorCode, number> = {
   invalid_code: 400,
   invalid_qr: 400,
   invalid_device: 400,
+  unknown_device: 404,
   unknown_group: 404,
   unknown_media: 404,
   unknown_message: 404,
@@ -213,6 +215,8 @@ export function controlApi(sandbox: Sandbox): FastifyInstance {
     const phone = sandbox.phone(params.number)
     return { success: true, messages: phone.messagesWith(params.chat).map((entry) => viewOf(phone, entry)) }
   })
+
+  addDeviceRoutes(app, (number) => sandbox.phone(number))
 
   return app
 }

@@ -8,6 +8,7 @@ export type SandboxErrorCode =
   | 'not_linked'
   | 'not_connected'
   | 'not_a_member'
+  | 'unknown_device'
   | 'unknown_group'
   | 'not_an_admin'
   | 'unknown_media'
