@@ -11,7 +11,10 @@ const { NOT_FOUND, SUCCESS } = proto.MediaRetryNotification.ResultType
 export function answerMediaRetry({ network, account, device }: Login, receipt: BinaryNode): void {
   account.reuploadRequests++
   const { id = '' } = receipt.attrs
-  if (receipt.attrs.category === 'peer') return account.history.reupload(id)
+  if (receipt.attrs.category === 'peer') {
+    account.history.reupload(id)
+    return
+  }
   const request = requiredChild(receipt, 'rmr')
   const { jid, participant, from_me } = request.attrs
   const author = from_me === 'true' ? account.phone : network.user(participant ?? jid)

@@ -61,6 +61,7 @@ export class Network {
     this.recording = recording
     this.strict = strict
     this.referee = new Referee(strict, (violation) => queueMicrotask(() => events.emit('violation', violation)))
+    if (strict) media.beStrict(this.referee)
     this.transcripts = new Transcripts(recording)
     this.system = new Phone(this, '0', lidOf('0'))
   }

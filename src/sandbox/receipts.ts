@@ -24,6 +24,10 @@ export function relayReceipt(login: Login, stanza: BinaryNode): void {
   const { network, account, device, connection } = login
   const { id = '', to, participant, type } = stanza.attrs
   connection.send(node('ack', { class: 'receipt', id, from: to, participant, type }))
+  if (type === 'hist_sync') {
+    account.history.confirm(stanza)
+    return
+  }
   if (type === 'server-error') {
     answerMediaRetry(login, stanza)
     return

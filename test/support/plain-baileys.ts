@@ -19,6 +19,8 @@ import {
 } from '@whiskeysockets/baileys'
 import { pino } from 'pino'
 import type { Test } from 'tap'
+import { dispatcherOver } from '../../src/net/agents.js'
+import { dialDirect } from '../../src/net/dial.js'
 import {
   type Account,
   type InboxEntry,
@@ -48,6 +50,16 @@ export async function until<T>(condition: () => T, timeoutMs = 15_000): Promise<
   }
 }
 
+type Server = Pick<Sandbox, 'env'> & Partial<Pick<Sandbox, 'media'>>
+
+/** Baileys asks WhatsApp's own host for history and app state. This leads any host's name to the sandbox instead. */
+const dispatcherTo = ({ media }: Server) =>
+  dispatcherOver(async () => {
+    if (!media) throw new Error('this sandbox has no media host')
+    const { hostname, port } = new URL(`https://${media.host}`)
+    return dialDirect(hostname, Number(port))
+  }, false)
+
 /** Baileys set up as its README has it, pointed at a sandbox. It never reconnects unless told to. */
 export class PlainBaileys {
   /** Every message of `messages.upsert` apart from protocol messages, across sockets. */
@@ -59,13 +71,13 @@ export class PlainBaileys {
   readonly sent = new Map<string, proto.IMessage>()
   state: 'connecting' | 'open' | 'close' = 'close'
   qr: string | undefined
-  readonly #sandbox: Pick<Sandbox, 'env'>
+  readonly #sandbox: Server
   readonly #options: PlainBaileysOptions
   readonly #folder: string
   #socket: WASocket | undefined
   #saved: Promise<void> = Promise.resolve()
 
-  constructor(sandbox: Pick<Sandbox, 'env'>, options: PlainBaileysOptions = {}) {
+  constructor(sandbox: Server, options: PlainBaileysOptions = {}) {
     this.#sandbox = sandbox
     this.#options = options
     this.#folder = options.folder ?? mkdtempSync(join(tmpdir(), 'wagate-baileys-'))
@@ -85,6 +97,7 @@ export class PlainBaileys {
       auth: state,
       logger: pino({ level: process.env.BAILEYS_LOG_LEVEL ?? 'silent' }),
       fetchAgent: new Agent({ rejectUnauthorized: false }),
+      options: { dispatcher: dispatcherTo(this.#sandbox) } as unknown as RequestInit,
       getMessage: async ({ id }) => this.sent.get(id ?? ''),
       ...this.#options.config,
       waWebSocketUrl: this.#sandbox.env.WHATSAPP_WS_URL,
