@@ -214,7 +214,10 @@ export class Session {
     const { log } = this.options
     const { ws } = this.#socket
     // Whatever was under way fails when a socket closes, and must not hide why it did.
-    if (ws.isClosed || ws.isClosing) return log.debug({ err }, 'a closed connection left an error behind')
+    if (ws.isClosed || ws.isClosing) {
+      log.debug({ err }, 'a closed connection left an error behind')
+      return
+    }
     log.error({ err }, 'an unexpected error arose in the connection, so it is replaced')
     this.#abort('fault')
   }
