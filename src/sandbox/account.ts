@@ -249,6 +249,11 @@ export class Account {
     for (const socket of this.#sockets) socket.drop()
   }
 
+  /** Sends the client a frame that it cannot decrypt. */
+  garble(bytes: Uint8Array = Buffer.alloc(32)): void {
+    for (const socket of this.#sockets) socket.garble(bytes)
+  }
+
   /** Ends the client's stream with this code. The device stays linked, whatever the code. */
   streamError(code: number | StreamFault): void {
     for (const socket of this.#sockets) socket.end(streamError(code))

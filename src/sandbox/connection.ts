@@ -55,6 +55,11 @@ export class Connection {
     if (this.#stream && this.open) this.#write(this.#stream.outbound.encrypt(encodeBinaryNode(stanza)))
   }
 
+  /** Sends a frame that is not encrypted, and so cannot be read. */
+  garble(bytes: Uint8Array): void {
+    if (this.open) this.#write(bytes)
+  }
+
   /** Sends a last stanza and closes in good order. */
   end(stanza: BinaryNode): void {
     this.send(stanza)

@@ -7,6 +7,7 @@ import { viewOf } from './chat-view.js'
 import type { Delivery } from './delivery.js'
 import { addDeviceRoutes } from './device-routes.js'
 import { SandboxError, type SandboxErrorCode } from './errors.js'
+import { mediaControls } from './media-controls.js'
 import type { Sandbox } from './sandbox.js'
 import { STREAM_FAULTS, type StreamFault } from './stanza.js'
 
@@ -29,6 +30,7 @@ interface Fault {
 
 const FAULTS = {
   drop: (account) => account.drop(),
+  garble: (account) => account.garble(),
   unlink: (account) => account.unlink(),
   streamError: (account, { code }) => account.streamError(code),
   breakStream: (account, { kind = 'ack' }) => account.streamError(kind),
@@ -119,6 +121,8 @@ export function controlApi(sandbox: Sandbox): FastifyInstance {
     const { status, headers, body } = await readWebPage('phone')
     return reply.code(status).headers(headers).send(body)
   })
+
+  mediaControls(app, sandbox.media)
 
   app.get('/violations', async () => ({ success: true, violations: sandbox.violations }))
 
