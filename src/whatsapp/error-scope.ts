@@ -7,8 +7,10 @@ const current = new AsyncLocalStorage<ErrorScope | undefined>()
 
 function bindMethods<T extends object>(target: T, scope: ErrorScope | undefined): T {
   const members = target as Record<string, unknown>
-  for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(target))) {
-    if (typeof value === 'function')
+  const prototype: object = Object.getPrototypeOf(target)
+  const inherited = prototype === Object.prototype ? {} : Object.getOwnPropertyDescriptors(prototype)
+  for (const [name, { value }] of Object.entries({ ...inherited, ...Object.getOwnPropertyDescriptors(target) })) {
+    if (typeof value === 'function' && name !== 'constructor')
       members[name] = (...args: unknown[]) => current.run(scope, () => value.apply(target, args))
   }
   return target

@@ -127,7 +127,7 @@ export class Session {
     )
     this.#socket = socket
     scope.onError = (error) => this.#survive(error)
-    this.media = new MediaTransfer(socket, this.#transport, timings.mediaStallMs)
+    this.media = scope.adopt(new MediaTransfer(socket, this.#transport, timings.mediaStallMs))
     const { signal } = this.#transport
     const syncing = { socket, keys: this.#keys, media: this.media, signal, retryMs: timings.retryMs, log }
     this.#history = new HistorySync({ ...syncing, onChunk: (change) => onEvent({ type: 'change', change }) })

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import type { Agent as HttpAgent } from 'node:http'
 import type { Agent } from 'undici'
 import type { AllowList } from '../net/address-policy.js'
@@ -21,6 +22,7 @@ export class Transport {
 
   constructor({ serverUrl, proxyUrl, allow }: TransportOptions) {
     this.#dial = proxyUrl ? dialThrough(new URL(proxyUrl), dialGuarded(allow)) : dialDirect
+    setMaxListeners(0, this.signal)
     this.#tls = !serverUrl?.startsWith('ws:')
     this.socketAgent = agentOver(this.#dial, this.#tls)
   }
