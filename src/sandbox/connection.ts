@@ -1,6 +1,6 @@
 import { type BinaryNode, decodeBinaryNode, encodeBinaryNode, NOISE_WA_HEADER } from '@whiskeysockets/baileys'
 import type { WebSocket } from 'ws'
-import { type Cipher, type Client, Handshake, type ServerIdentity } from './noise.js'
+import { type Cipher, type Client, Handshake, type Secured, type ServerIdentity } from './noise.js'
 
 export type StanzaHandler = (stanza: BinaryNode) => void | Promise<void>
 
@@ -104,13 +104,18 @@ export class Connection {
     if (this.#stream) {
       await this.#handle?.(await decodeBinaryNode(this.#stream.inbound.decrypt(frame)))
     } else if (this.#handshake) {
-      const { client, ...stream } = this.#handshake.finish(frame)
-      this.#stream = stream
-      this.#handle = this.#options.admit(this, client)
+      this.#begin(this.#handshake.finish(frame))
     } else {
       this.#handshake = new Handshake(this.#options.server)
-      this.#write(this.#handshake.answerHello(frame))
+      const { answer, secured } = this.#handshake.answerHello(frame)
+      this.#write(answer)
+      if (secured) this.#begin(secured)
     }
+  }
+
+  #begin({ client, ...stream }: Secured): void {
+    this.#stream = stream
+    this.#handle = this.#options.admit(this, client)
   }
 
   #write(body: Uint8Array): void {

@@ -71,42 +71,79 @@ export interface Client {
   payload: proto.ClientPayload
 }
 
-/** The responder's side of Noise XX. */
+/** A finished handshake. */
+export interface Secured {
+  client: Client
+  inbound: Cipher
+  outbound: Cipher
+}
+
+const RESUME_MODE = 'Noise_IK_25519_AESGCM_SHA256\0\0\0\0'
+const FALLBACK_MODE = 'Noise_XXfallback_25519_AESGCM_SHA256'
+
+/**
+ * The responder's side of Noise XX, and of the shorter IK for a client that remembers the server's key. If it
+ * remembers another key, IK falls back to XX.
+ */
 export class Handshake {
   readonly #server: ServerIdentity
   readonly #ephemeral = generateKeyPair()
-  #hash: Buffer = Buffer.from(NOISE_MODE)
-  #chainingKey: Buffer = this.#hash
-  #cipher = new Cipher(this.#hash)
+  #hash: Buffer = NO_DATA
+  #chainingKey: Buffer = NO_DATA
+  #cipher = new Cipher(NO_DATA)
 
   constructor(server: ServerIdentity) {
     this.#server = server
   }
 
-  answerHello(frame: Buffer): Uint8Array {
-    const theirs = proto.HandshakeMessage.decode(frame).clientHello?.ephemeral
+  /** With `secured`, the answer ends the handshake. Otherwise the client's next frame goes to `finish`. */
+  answerHello(frame: Buffer): { answer: Uint8Array; secured?: Secured } {
+    const hello = proto.HandshakeMessage.decode(frame).clientHello
+    const theirs = hello?.ephemeral
     if (!theirs) throw new Error('The first frame is not a client hello')
-    for (const part of [NOISE_WA_HEADER, theirs, this.#ephemeral.public]) this.#mixHash(part)
+    const resuming = Boolean(hello.static?.length)
+    const client = resuming ? this.#recognise(theirs, hello) : undefined
+    if (!client) this.#begin(resuming ? FALLBACK_MODE : NOISE_MODE, theirs)
+    this.#mixHash(this.#ephemeral.public)
     this.#mixKey(agree(this.#ephemeral, theirs))
-    const staticKey = this.#seal(this.#server.key.public)
-    this.#mixKey(agree(this.#server.key, theirs))
+    const staticKey = client ? undefined : this.#seal(this.#server.key.public)
+    this.#mixKey(client ? agree(this.#ephemeral, client.noiseKey) : agree(this.#server.key, theirs))
     const payload = this.#seal(this.#server.certificates)
     const serverHello = { ephemeral: this.#ephemeral.public, static: staticKey, payload }
-    return proto.HandshakeMessage.encode({ serverHello }).finish()
+    return { answer: proto.HandshakeMessage.encode({ serverHello }).finish(), secured: client && this.#split(client) }
   }
 
-  finish(frame: Buffer): { client: Client; inbound: Cipher; outbound: Cipher } {
+  finish(frame: Buffer): Secured {
     const finish = proto.HandshakeMessage.decode(frame).clientFinish
     if (!finish?.static || !finish.payload) throw new Error('The second frame is not a client finish')
     const noiseKey = this.#open(finish.static)
     this.#mixKey(agree(this.#ephemeral, noiseKey))
-    const payload = proto.ClientPayload.decode(this.#open(finish.payload))
-    const keys = deriveKeys(NO_DATA, '', 64, this.#chainingKey)
-    return {
-      client: { noiseKey, payload },
-      inbound: new Cipher(keys.subarray(0, 32)),
-      outbound: new Cipher(keys.subarray(32)),
+    return this.#split({ noiseKey, payload: proto.ClientPayload.decode(this.#open(finish.payload)) })
+  }
+
+  /** Opens an IK hello, which works only if it was sealed for this server's key. */
+  #recognise(theirs: Uint8Array, hello: proto.HandshakeMessage.IClientHello): Client | undefined {
+    this.#begin(RESUME_MODE, this.#server.key.public, theirs)
+    try {
+      this.#mixKey(agree(this.#server.key, theirs))
+      const noiseKey = this.#open(hello.static ?? NO_DATA)
+      this.#mixKey(agree(this.#server.key, noiseKey))
+      return { noiseKey, payload: proto.ClientPayload.decode(this.#open(hello.payload ?? NO_DATA)) }
+    } catch {
+      return undefined
     }
+  }
+
+  #begin(mode: string, ...keys: Uint8Array[]): void {
+    const name = Buffer.from(mode)
+    this.#hash = name.length === 32 ? name : sha256(name)
+    this.#chainingKey = this.#hash
+    for (const part of [NOISE_WA_HEADER, ...keys]) this.#mixHash(part)
+  }
+
+  #split(client: Client): Secured {
+    const keys = deriveKeys(NO_DATA, '', 64, this.#chainingKey)
+    return { client, inbound: new Cipher(keys.subarray(0, 32)), outbound: new Cipher(keys.subarray(32)) }
   }
 
   #mixHash(data: Uint8Array): void {
