@@ -32,7 +32,7 @@ async function wasInAudience(db: Db, seq: number, jids: string[]): Promise<boole
 
 /**
  * A message of the gateway's that a device may have again. One that is deleted may not, from the moment the deletion is
- * accepted, and neither may an edit that a later one has replaced.
+ * due, and neither may an edit that a later one has replaced.
  */
 export async function readResendable(
   db: Db,
@@ -58,6 +58,16 @@ export async function readResendable(
       .select(['type', 'status'])
       .where('target_id', '=', row.target_id ?? id)
       .where('seq', '>', row.seq)
+      .where(({ not, exists, selectFrom }) =>
+        not(
+          exists(
+            selectFrom('sends')
+              .select('send_at')
+              .whereRef('message_seq', '=', 'messages.seq')
+              .where('send_at', '>', Date.now()),
+          ),
+        ),
+      )
       .execute()
     const replaced = later.some(({ type, status }) => type === 'edit' && row.type === 'edit' && status !== 'queued')
     if (replaced || later.some(({ type }) => type === 'delete')) return undefined

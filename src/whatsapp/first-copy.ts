@@ -5,6 +5,7 @@ import {
   type GroupMetadata,
   isHostedLidUser,
   isHostedPnUser,
+  normalizeMessageContent,
   proto,
   type WASocket,
 } from '@whiskeysockets/baileys'
@@ -120,7 +121,9 @@ export class FirstCopies {
       tokens: toOther ? await tokens.nodesFor(person) : [],
     }
     // No archive has it, and a device may ask for it again.
-    if (message.protocolMessage?.type === proto.Message.ProtocolMessage.Type.EPHEMERAL_SETTING) {
+    if (
+      normalizeMessageContent(message)?.protocolMessage?.type === proto.Message.ProtocolMessage.Type.EPHEMERAL_SETTING
+    ) {
       socket.messageRetryManager?.addRecentMessage(to, letter.id, message)
     }
     return {

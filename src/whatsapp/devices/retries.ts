@@ -9,6 +9,7 @@ import {
   getBinaryNodeChildUInt,
   isJidGroup,
   isJidStatusBroadcast,
+  normalizeMessageContent,
   proto,
   type WASocket,
 } from '@whiskeysockets/baileys'
@@ -115,7 +116,7 @@ export class Retries {
     const { lid = chat, pn = chat } = await this.options.lists.person(chat)
     const recent = this.socket.messageRetryManager
     const message = (recent?.getRecentMessage(pn, id) ?? recent?.getRecentMessage(lid, id))?.message
-    const type = message?.protocolMessage?.type
+    const type = normalizeMessageContent(message)?.protocolMessage?.type
     return type === EPHEMERAL_SETTING || type === PEER_DATA_OPERATION_REQUEST_MESSAGE ? message : undefined
   }
 
