@@ -24,7 +24,7 @@ export interface Cleared {
   go: 'wire'
   seq: number
   chat: string
-  /** The JID to address it to: the form the contact last wrote from. */
+  /** The chat in the form that the contact last wrote from. The relay chooses the form on the wire. */
   to: string
   raw: Buffer
   waitedMs: number

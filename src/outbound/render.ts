@@ -10,7 +10,7 @@ import { copyOf, findStored, liveGroup, requireStored, targetOf } from './kinds/
 import { isMenu, numberedText } from './numbered-menu.js'
 
 export interface Rendered {
-  /** The JID to address it to: the form the contact last wrote from. */
+  /** The chat in the form that the contact last wrote from. The relay chooses the form on the wire. */
   to: string
   raw: Buffer
   /** What the archive can show of it now, and could not from the draft. */

@@ -16,7 +16,7 @@ const TYPES = ['text', 'media', 'reaction', 'poll', 'event']
 /** Gives what is wrong as a sentence, or nothing. */
 type Check = (stanza: BinaryNode, login: Login) => string | false | undefined
 
-const toMany = ({ attrs: { to } }: BinaryNode): boolean => Boolean(isJidGroup(to) || isJidStatusBroadcast(to))
+const toMany = ({ attrs: { to } }: BinaryNode): boolean => Boolean(isJidGroup(to) || isJidStatusBroadcast(to ?? ''))
 const pairwiseOf = (stanza: BinaryNode): BinaryNode[] =>
   targetsOf(stanza).flatMap((target) => getBinaryNodeChildren(target, 'enc'))
 
