@@ -11,6 +11,7 @@ import { type Sandbox, startSandbox } from '../sandbox/index.js'
 import { pathAndOptions } from './arguments.js'
 import { startDemoBot } from './demo-bot.js'
 import { stopSignal } from './signals.js'
+import { containStrayErrors } from './stray-errors.js'
 
 const USAGE = 'Usage: wagate demo [--port N] [--exit]'
 const BUSINESS = '447700900100'
@@ -106,6 +107,7 @@ export async function run(args: string[]): Promise<void> {
       OUTBOUND_ALLOW_HOSTS: '127.0.0.1,localhost',
     }
     app = await startApp(parseConfig(env))
+    containStrayErrors(app.services.log)
     const api = apiOf(app)
     bot = await startDemoBot(api)
     const webhookUrl = `http://127.0.0.1:${(bot.address() as AddressInfo).port}/`
