@@ -96,6 +96,11 @@ export class Inbox {
     if (change.type === 'call') this.#screen(change.call)
   }
 
+  /** Resolves once what has been noted so far is stored. */
+  async changesStored(): Promise<void> {
+    await Promise.all(['phone', 'live'].map((lane) => this.#changes.run(lane, async () => {})))
+  }
+
   /** Resolves once the group's members are stored, or when WhatsApp does not tell. */
   async lookUpGroup(jid: string): Promise<void> {
     const asking = this.instance.link.session?.group(jid)

@@ -125,6 +125,8 @@ export function sessionStorage(instance: Instance, core: Core, link: LinkRecord)
       return row && (row.payload === null ? null : vault.open(row.payload))
     },
 
+    changesStored: () => instance.inbox.changesStored(),
+
     storeReceipt: (receipt) => store.write((tx) => applyReceipt(tx, instance, core, receipt)),
 
     async readSentMessage(id, jid, user) {

@@ -34,6 +34,8 @@ export interface AppStateSyncOptions {
   signal: AbortSignal
   retryMs: number
   log: Logger
+  /** Resolves once every change that has been reported so far is stored. */
+  changesStored(): Promise<void>
 }
 
 interface Update {
@@ -199,6 +201,11 @@ export class AppStateSync {
       } catch (err) {
         log.warn({ err }, 'a change to the account could not be read')
       }
+    }
+    if (mutations.length) {
+      // Once the new version is on disk, these changes are never sent again.
+      socket.ev.flush()
+      await this.options.changesStored()
     }
     return state
   }

@@ -131,7 +131,7 @@ export class Session {
     const { signal } = this.#transport
     const syncing = { socket, keys: this.#keys, media: this.media, signal, retryMs: timings.retryMs, log }
     this.#history = new HistorySync({ ...syncing, onChunk: (change) => onEvent({ type: 'change', change }) })
-    this.#appState = new AppStateSync(syncing)
+    this.#appState = new AppStateSync({ ...syncing, changesStored: storage.changesStored })
     const change = changeAppState(socket, this.#appState)
     const onDeaf = (): void => this.#abort('deaf')
     this.account = new Account(socket, change)

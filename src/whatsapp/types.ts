@@ -285,6 +285,8 @@ export interface SessionStorage {
   commit(batch: KeyBatch): Promise<void>
   /** Undefined for an unknown hash; null for a known one whose payload is no longer kept. */
   readJournal(hash: string): Promise<string | null | undefined>
+  /** Resolves once every change that the session has reported so far is stored. */
+  changesStored(): Promise<void>
   storeReceipt(receipt: Receipt): Promise<void>
   /** Undefined for a message that is gone or deleted, and for a story that did not go to the user who asks. */
   readSentMessage(id: string, chat: string, asker: string): Promise<SentMessage | undefined>
