@@ -162,7 +162,10 @@ await t.test('the removal of a device does not overtake its messages', async (t)
   await turn(laptop, 'From the laptop')
   await whileAway(async () => {
     for (const text of numbered('Laptop', 5)) await laptop.send(shop.phone, text)
-    laptop.remove()
+    laptop.remove({ notify: false })
+    // Named by LID, under which the session is filed.
+    const removal = node('remove', {}, [node('device', { jid: laptop.lid })])
+    account.post(node('notification', { from: customer.lid, id: 'Removal', type: 'devices' }, [removal]))
   })
   await turn(customer, 'From the phone')
   t.same(heard('Laptop'), numbered('Laptop', 5))
