@@ -29,8 +29,10 @@ function zapoClient(sandbox, complaints) {
   let credentials = null
   const auth = {
     load: async () => credentials,
-    save: async (saved) => void (credentials = saved),
-    clear: async () => void (credentials = null),
+    save: async (saved) => {
+      credentials = saved
+    },
+    clear: () => auth.save(null),
   }
   const store = createStore({
     backends: { own: { stores: { auth: () => auth }, caches: {} } },

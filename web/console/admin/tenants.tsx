@@ -5,6 +5,7 @@ import { type Entered, Form } from '../../shared/form'
 import { count } from '../../shared/format'
 import { Badge } from '../../shared/notice'
 import { Action, Destructive } from '../parts/action'
+import { warnIfStillListed } from '../parts/deletion'
 import { DialogButton } from '../parts/dialog'
 import { PageHeader } from '../parts/layout'
 import { NewKey } from '../parts/secret'
@@ -84,7 +85,7 @@ function TenantActions({ tenant, reload }: { tenant: Tenant; reload(): Promise<v
           look="small"
           question={`Delete ${tenant.name}?`}
           effect="Its numbers are unlinked, and their messages, files and keys are deleted for good."
-          run={() => take(api.DELETE('/api/tenants/{tenantId}', { params })).then(reload)}
+          run={() => take(api.DELETE('/api/tenants/{tenantId}', { params })).then(warnIfStillListed).then(reload)}
         />
       )}
       <DialogButton label="Edit" title={`Edit ${tenant.name}`} look="small">

@@ -1,6 +1,7 @@
 import { take } from '../../shared/api'
 import { useNumber } from '../number/use-number'
 import { Destructive } from '../parts/action'
+import { warnIfStillListed } from '../parts/deletion'
 import { Panel } from '../parts/layout'
 import { go } from '../state/route'
 
@@ -23,7 +24,11 @@ export function Removal() {
             label="Delete this number"
             question={`Delete ${instance.name}?`}
             effect="The phone is unlinked, and the messages, files, queue and settings are deleted for good."
-            run={() => take(api.DELETE('/api/instances/{instanceId}', { params })).then(() => go('numbers'))}
+            run={() =>
+              take(api.DELETE('/api/instances/{instanceId}', { params }))
+                .then(warnIfStillListed)
+                .then(() => go('numbers'))
+            }
           />
         )}
       </div>
