@@ -32,8 +32,8 @@ export class Device {
   readonly ringing = new Map<string, Call>()
   /** Whether the account's phone has sent what it sends after the first login. */
   welcomed = false
-  /** The ids of each user's devices, as the server last listed them for this client. */
-  readonly deviceLists = new Map<Phone, number[]>()
+  /** The ids of each user's devices, as the server last listed them for this client, and from when it must use each. */
+  readonly deviceLists = new Map<Phone, Map<number, number>>()
   /** The devices whose keys it has asked for in vain. */
   readonly deniedKeys = new WeakSet<Phone | LinkedDevice>()
   readonly #letters = new Map<string, Letter>()

@@ -28,7 +28,8 @@ export function broadcast(
   const list = `${author.lid.slice(0, 10)}@broadcast`
   const devices = [...new Set([author, ...readers])].map((phone) => network.deviceOf(phone))
   const id = author.outgoing.send(devices, groupEnvelope(list, author, options.addressing ?? 'lid'), message, options)
-  for (const reader of readers) {
+  // As with a direct message, what a customer writes to an account is in no phone's inbox.
+  for (const reader of network.accounts.has(author.number) ? readers : []) {
     const stanza = node('message', { id, to: list })
     reader.incoming.show(author, { chat: author.jid, source: 'phone', message, stanza })
   }

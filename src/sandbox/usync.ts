@@ -9,6 +9,7 @@ import type { IqRequest, IqRoutes } from './iq.js'
 import { HOSTED_ID } from './linked-device.js'
 import type { Network } from './network.js'
 import type { Phone } from './phone.js'
+import { noteListed } from './rules/devices.js'
 import { node, requiredChild, seconds } from './stanza.js'
 
 /** Answers who is on WhatsApp, with which devices, and under which LID. */
@@ -45,7 +46,7 @@ function describe(
     case 'devices': {
       const { ids } = phone.deviceList
       phone.deviceList.watch(account.phone)
-      device.deviceLists.set(phone, ids)
+      noteListed(device, phone, ids)
       const devices = ids.map((id) =>
         node('device', { id, 'key-index': id || undefined, is_hosted: id === HOSTED_ID ? 'true' : undefined }),
       )

@@ -4,12 +4,14 @@ import { Respond } from './receiver.js'
 import { seeded, until } from './wait.js'
 
 const CHATS_PER_NUMBER = 3
+const PAST_CUSTOMER = '447700900999'
 
-async function readHistory(number) {
+/** All pages of an instance's `messages` or `stories`. */
+export async function readAll(number, list = 'messages') {
   const messages = []
   for (let cursor = ''; cursor !== null; ) {
-    const page = await ok(number.get(`/messages?limit=200${cursor && `&cursor=${cursor}`}`))
-    messages.push(...page.messages)
+    const page = await ok(number.get(`/${list}?limit=200${cursor && `&cursor=${cursor}`}`))
+    messages.push(...page[list])
     cursor = page.nextCursor
   }
   return messages
@@ -22,7 +24,7 @@ const firstOfEach = (list) => [...new Set(list)]
  * went wrong. Each inbound text is answered by the webhook; each outbound one is queued under an Idempotency-Key by a
  * client that repeats its call until it gets an answer.
  *
- * `faults` maps a name to `{ times, strike({ number, random, receiver }) }`.
+ * `faults` maps a name to `{ times, strike({ number, customer, random, receiver }) }`; the customer is one of the number's.
  */
 export async function faultRun(
   world,
@@ -81,12 +83,14 @@ export async function faultRun(
       await Promise.all(numbers.map((number) => until(() => number.account.online, 'a login', 600_000)))
       await sleep(random() * 120)
       report(`${name} at message ${at}; ${arrived()} have reached the phones`)
-      await strike({ number: pick(numbers), random, receiver })
+      const { number, customer } = pick(chats)
+      await strike({ number, customer, random, receiver })
     }
   }
   await Promise.all(chats.map(({ client }) => client))
   const settled = async (number) =>
-    !number.account.pending &&
+    !number.account.unconfirmed &&
+    !number.account.history.unconfirmed &&
     !(await ok(number.get('/queue'))).count &&
     !(await ok(number.get('/deliveries?state=pending'))).count
   for (let last = -1; arrived() < perTurn * messages && arrived() > last; ) {
@@ -98,9 +102,7 @@ export async function faultRun(
   const found = { lostInbound: 0, storedTwice: 0, lostOutbound: 0, sentUnderTwoIds: 0, wrongId: 0, chatsOutOfOrder: 0 }
   const seen = { repeatedWebhooks: 0, resentUnderSameId: 0 }
   for (const number of numbers) {
-    const stored = (await readHistory(number))
-      .filter(({ direction }) => direction === 'inbound')
-      .map(({ text }) => text)
+    const stored = (await readAll(number)).filter(({ direction }) => direction === 'inbound').map(({ text }) => text)
     const storedOnce = new Set(stored)
     found.storedTwice += stored.length - storedOnce.size
     for (const { customer, wrote, sent, ids } of chats.filter((chat) => chat.number === number)) {
@@ -113,10 +115,13 @@ export async function faultRun(
       found.wrongId += sent.filter((text, at) =>
         customer.inbox.some((entry) => entry.text === text && entry.id !== ids[at]),
       ).length
+      // A phone that could not read a message keeps its place in the chat, however late the good copy comes.
+      const late = customer.inbox.flatMap(({ id, text }) => (customer.undecryptable.includes(id) ? text : []))
+      const inTime = (list, start) => list.filter((text) => text.startsWith(start) && !late.includes(text))
       const orders = [
         [calls, wrote],
-        [got.filter((text) => text.startsWith('Re')), replies],
-        [got.filter((text) => text.startsWith('Out')), sent],
+        [inTime(got, 'Re'), inTime(replies, 'Re')],
+        [inTime(got, 'Out'), inTime(sent, 'Out')],
       ]
       const wrong = orders.find(([actual, wanted]) => String(firstOfEach(actual)) !== String(wanted))
       if (wrong) found.chatsOutOfOrder++
@@ -145,4 +150,43 @@ export const everyFault = (world, times) => ({
   'a send lost': { times, strike: ({ number }) => number.account.loseSends(1) },
   'receiver fails': { times, strike: ({ receiver }) => Object.assign(receiver, { failing: 6 }) },
   'receiver stalls': { times, strike: ({ receiver }) => Object.assign(receiver, { stalling: 2 }) },
+  'a garbled frame': { times, strike: ({ number }) => number.account.garble() },
+  'a backlog of stories in short batches': {
+    times,
+    async strike({ number: { account }, customer }) {
+      account.delivery.batchLimit = 20
+      account.drop()
+      for (let count = 0; count < 130; count++) {
+        await customer.postStatus(account.number, 'A story', { corrupt: count === 60 })
+      }
+    },
+  },
+  'history by file, cut and refused': {
+    times,
+    strike({ number: { account }, random }) {
+      account.history.add(PAST_CUSTOMER, [{ content: `Long ago ${random()}`, timestamp: Date.UTC(2024, 0) }])
+      if (random() < 0.5) world.sandbox.media.cutDownloads(2)
+      else world.sandbox.media.failDownloads(503, 2)
+      account.history.push()
+    },
+  },
+  'a device added': { times, strike: ({ customer }) => customer.linkDevice() },
+  'a keyless device added': { times, strike: ({ customer }) => customer.linkDevice({ keyless: true }) },
+  'devices removed': {
+    times,
+    strike({ customer }) {
+      for (const device of [...customer.devices]) device.remove()
+    },
+  },
+  'a laptop of the account': { times, strike: ({ number }) => number.account.phone.linkDevice() },
+  'a customer reinstalls': { times, strike: ({ customer }) => customer.reinstall() },
+  'slow answers': {
+    times,
+    strike({ number: { account }, customer }) {
+      let left = 2
+      account.slow(({ attrs }) => ['usync', 'encrypt'].includes(attrs.xmlns) && left-- > 0, 2000)
+      customer.linkDevice()
+    },
+  },
+  'LIDs demanded': { times, strike: ({ number }) => number.account.wantLids() },
 })

@@ -1,7 +1,17 @@
 import { type BinaryNode, getAllBinaryNodeChildren, getBinaryNodeChild, jidDecode } from '@whiskeysockets/baileys'
+import type { Device } from '../device.js'
 import { targetsOf } from '../fan-out.js'
 import type { Login } from '../login.js'
 import type { Phone } from '../phone.js'
+
+/** A message that was made from the list before can still be on its way for so long. */
+const GRACE_MS = 60_000
+
+/** Notes the devices that the server has listed for a client. */
+export function noteListed({ deviceLists }: Device, phone: Phone, ids: number[]): void {
+  const before = deviceLists.get(phone)
+  deviceLists.set(phone, new Map(ids.map((id) => [id, before ? (before.get(id) ?? Date.now() + GRACE_MS) : 0])))
+}
 
 /** Reports a message whose `to` nodes name a device that never was, or pass over one that the client was told of. */
 export function checkDevices(login: Login, stanza: BinaryNode): void {
@@ -30,9 +40,9 @@ export function checkDevices(login: Login, stanza: BinaryNode): void {
 
   if (!recipient || device_fanout === 'false') return
   for (const phone of new Set([recipient, account.phone])) {
-    for (const id of sender.deviceLists.get(phone) ?? [0]) {
+    for (const [id, dueAt] of sender.deviceLists.get(phone) ?? ([[0, 0]] as const)) {
       const device = id ? phone.deviceList.get(id) : phone
-      if (!device || sender.deniedKeys.has(device) || named.get(phone)?.includes(id)) continue
+      if (!device || dueAt > Date.now() || sender.deniedKeys.has(device) || named.get(phone)?.includes(id)) continue
       report('left-out-device', `There is no ciphertext for ${device.jid}, which the server had listed.`)
     }
   }

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import { json } from 'node:stream/consumers'
-import { messageOf } from '../base/errors.js'
+import { messageOf } from '../../base/errors.js'
 
 interface Incoming {
   instance_id?: string
@@ -34,10 +34,10 @@ async function answer({ instance_id, chat_jid, message, button_id }: Incoming, p
 }
 
 /** The demo's webhook. It echoes, and answers "menu" with buttons. */
-export async function startDemoBot(post: Post): Promise<Server> {
+export async function startDemoBot(post: Post, onMessage: (text: string) => void): Promise<Server> {
   const bot = createServer(async (request, response) => {
     const incoming = (await json(request).catch(() => ({}))) as Incoming
-    console.log(`   webhook got:   ${incoming.message}`)
+    onMessage(incoming.message ?? '')
     const body = await answer(incoming, post).catch((error: unknown) => {
       response.statusCode = 500
       return { error: messageOf(error) }
