@@ -149,19 +149,20 @@ export class FirstCopies {
       ephemeralDuration,
     } = await this.#answer(this.options.group(to))
     const sender = addressOf(ownAddresses(this.socket), addressingMode)
+    // Baileys files the sender key under this name too, so one that the members already hold stays in use.
+    const thisDevice = (addressingMode === 'lid' ? this.socket.user?.lid : this.socket.user?.id) ?? sender
     const users = members.map(({ id }) => id)
     const devices = await this.#devices(users)
     const holders = async (): Promise<Record<string, boolean>> => (await keys.get('sender-key-memory', [to]))[to] ?? {}
     // The lost copy may have been the one that carried our sender key to the members.
     const known = letter.again ? {} : await holders()
     const needy = devices.filter((jid) => !known[jid])
-    const sealed = await this.#seal(letter, sender, needy)
+    const sealed = await this.#seal(letter, thisDevice, needy)
     const others = devices.filter((jid) => userJid(jid) !== sender)
     const keyed = new Set(sealed.participants.map(({ attrs }) => attrs.jid))
     if (others.length && !others.some((jid) => known[jid] || keyed.has(jid))) {
       throw new Error('WhatsApp gave no keys for any other member of the group')
     }
-    const thisDevice = (addressingMode === 'lid' ? this.socket.user?.lid : this.socket.user?.id) ?? sender
     const attrs = {
       addressing_mode: addressingMode,
       phash: hashOfDevices([...devices.filter((jid) => !isHosted(jid)), thisDevice]),
