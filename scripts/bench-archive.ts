@@ -52,7 +52,7 @@ function message(instance_id: string, n: number, total: number): NewMessage {
   }
 }
 
-const sandbox = await startSandbox()
+const sandbox = await startSandbox({ strict: true })
 
 async function startArchive() {
   const dataDir = await mkdtemp(join(tmpdir(), 'wagate-bench-'))

@@ -31,7 +31,7 @@ function chatOf(lines: number): string {
 const rules = Array.from({ length: 100 }, (_, at) => ({ keyword: `w${at.toString(36)}`, topics: [`Topic ${at % 10}`] }))
 
 const folder = await mkdtemp(join(tmpdir(), 'wagate-bench-'))
-const sandbox = await startSandbox()
+const sandbox = await startSandbox({ strict: true })
 const gateway = await childGateway({ ...sandbox.env, DATA_DIR: folder, PORT: '0', API_KEY: KEY })
 const api = apiClient(() => gateway.url, KEY, undefined)
 

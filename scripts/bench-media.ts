@@ -40,7 +40,7 @@ await writeFile(path, Buffer.concat([Buffer.from('%PDF-1.7\n'), randomBytes(MB -
 for (let written = 1; written < megabytes; written++) await appendFile(path, randomBytes(MB))
 const expected = await digest(createReadStream(path))
 
-const sandbox = await startSandbox()
+const sandbox = await startSandbox({ strict: true })
 const azure = await azurite()
 const origin = createServer((_request, response) => createReadStream(path).pipe(response))
 await once(origin.listen(0, '127.0.0.1'), 'listening')

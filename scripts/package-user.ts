@@ -11,7 +11,7 @@ type Known<Type> = 0 extends 1 & Type ? never : true
 export const typed: [Known<GatewayEvent>, Known<ReturnType<Sandbox['phone']>['inbox']>] = [true, true]
 
 const apiKey = 'key-for-the-package-check'
-const sandbox = await startSandbox()
+const sandbox = await startSandbox({ strict: true })
 const gateway = spawn('node_modules/.bin/wagate', ['serve'], {
   env: { PATH: process.env.PATH, ...sandbox.env, PORT: '0', API_KEY: apiKey, LOG_LEVEL: 'error' },
   stdio: ['ignore', 'pipe', 'inherit'],

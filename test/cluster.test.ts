@@ -158,6 +158,25 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     })
   })
 
+  await t.test('a ban holds when its number moves to another node', async (t) => {
+    const { instances } = await ok(world.api.get('/api/instances'))
+    const clinic = clinics.find(({ id }) => instances.some((kept) => kept.id === id))
+    await clinic.connected()
+    const reason = async () => (await clinic.get()).body.instance?.disconnectReason
+    clinic.account.ban({ code: 402, expire: 3600 })
+    const end = await until(async () => (await reason())?.until)
+    const tries = clinic.account.attemptTimes.length
+    const before = await world.ownerOf(clinic)
+    await before.stop('SIGTERM')
+    await until(async () => (await reason())?.until === end)
+    t.has(await clinic.post('/connect'), { status: 409, body: { code: 'temporarily_banned' } })
+    t.equal(clinic.account.attemptTimes.length, tries)
+    await before.start()
+    clinic.account.liftBan()
+    await until(async () => (await clinic.post('/connect', { force: true })).status === 200)
+    await clinic.connected()
+  })
+
   await t.test('failed logins count across nodes, and a tenant is deleted wherever its numbers run', async (t) => {
     await ok(nodes[0].api.delete(`/api/tenants/${tenant.id}`))
     t.same(await query(world.env.DATABASE_URL, `select id from instances where tenant_id = '${tenant.id}'`), [])

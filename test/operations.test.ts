@@ -26,7 +26,8 @@ await t.test('metrics follow instances, messages and the outbox', async (t) => {
   shop.hook.answer = () => new Respond(503)
   await customer.send(shop.phone, 'held up')
   await ok(shop.send(customer, 'sent'))
-  shop.account.refuseSends(400)
+  // Once by LID, and once more by number.
+  shop.account.refuseSends(400, 2)
   await shop.send(customer, 'refused')
   await until(async () => (await metrics())['wagate_webhook_duration_seconds_count{outcome="failed"}'])
   const held = await metrics()

@@ -17,9 +17,11 @@ muteLibsignal(t)
 unrefLongTimers(t)
 
 await t.test('stories', async (t) => {
-  const { sandbox, customer, client } = await linked(t)
+  const { sandbox, account, customer, client } = await linked(t)
 
   await t.test("a customer's story reaches the client", async (t) => {
+    // Plain Baileys does not know the other tag.
+    account.delivery.storyTag = 'message'
     const posted = await client.received(await customer.postStatus(BUSINESS, 'on holiday'))
     t.same([posted.key.remoteJid, textOf(posted)], [STORIES_JID, 'on holiday'])
   })

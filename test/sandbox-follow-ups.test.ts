@@ -11,6 +11,7 @@ import {
   unrefLongTimers,
   until,
 } from './support/plain-baileys.js'
+import { expectViolations } from './support/strict.js'
 
 t.setTimeout(180_000)
 muteLibsignal(t)
@@ -128,5 +129,7 @@ await t.test('messages that refer to another', async (t) => {
     t.match(await tap({ buttonsMessage: { buttons: [{ buttonId: 'b' }] } }), {
       buttonsResponseMessage: { selectedButtonId: 'b' },
     })
+    const broken = new Set(expectViolations(sandbox).map(({ rule }) => rule))
+    t.same([...broken], ['biz'], 'plain Baileys sends menus without their node')
   })
 })

@@ -1,5 +1,6 @@
 import t from 'tap'
 import { BUSINESS, CUSTOMER, muteLibsignal, shown, unpaired, unrefLongTimers } from './support/plain-baileys.js'
+import { expectViolations } from './support/strict.js'
 
 t.setTimeout(180_000)
 muteLibsignal(t)
@@ -20,7 +21,7 @@ await t.test('the control API', async (t) => {
     t.match(await call(`/accounts/${BUSINESS}/qr`, { qr: 'data:image/png;base64,AA' }), { code: 'invalid_qr' })
     t.match(await call(`/phones/${CUSTOMER}/send`, { to: BUSINESS }), { status: 400, error: /text/ })
     t.match(await call(`/phones/${CUSTOMER}/send`, { to: BUSINESS, text: 'hi' }), { status: 409, code: 'not_linked' })
-    t.match(await call(faults, { type: 'flood' }), { status: 400, error: /drop, unlink/ })
+    t.match(await call(faults, { type: 'flood' }), { status: 400, error: /drop, .*unlink/ })
     t.match(await call(faults, { type: 'streamError' }), { status: 400, error: /code/ })
   })
 
@@ -50,6 +51,8 @@ await t.test('the control API', async (t) => {
     }
     const messageId = await client.socket.relayMessage(`${CUSTOMER}@s.whatsapp.net`, menu, {})
     await shown(sandbox.phone(CUSTOMER), messageId)
+    t.match(await call('/violations'), { violations: [{ rule: 'biz', account: BUSINESS }] })
+    t.equal(expectViolations(sandbox).length, 1, 'plain Baileys sends a menu without its node')
     const tap = (id: string, target = messageId) =>
       call(`/phones/${CUSTOMER}/tap`, { to: BUSINESS, messageId: target, id })
     t.match(await tap('no'), { status: 404, code: 'unknown_choice', error: /yes, mon/ })

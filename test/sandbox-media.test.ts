@@ -11,6 +11,8 @@ unrefLongTimers(t)
 
 await t.test('media', async (t) => {
   const { sandbox, account, customer, client } = await linked(t)
+  // Plain Baileys asks only the host in a message's `url`.
+  sandbox.media.urlHost = undefined
   const dispatcher = new Agent({ connect: { ca: sandbox.media.certificate } })
   t.teardown(() => dispatcher.close())
   const download = (message: WAMessage): Promise<Buffer> =>

@@ -101,11 +101,12 @@ for (const startProxy of [httpProxy, socksProxy]) {
     const customer = world.customer()
     await ok(clinic.send(customer, { messageType: 'image', mediaUrl: files.url }))
     await until(() => customer.inbox.length)
-    const afterUpload = proxy.seen.length
-    t.ok(afterUpload > 1)
+    const fromMediaHost = () => proxy.received.get(world.sandbox.media.host)
+    const afterUpload = fromMediaHost()
+    t.ok(afterUpload > 0)
     await customer.send(clinic.phone, customer.inbox[0].message)
     t.match(await clinic.hook.waitFor('[Image]'), { media_url: /^http/ })
-    t.ok(proxy.seen.length > afterUpload)
+    t.ok(fromMediaHost() > afterUpload + picture.length)
 
     await ok(clinic.put('/settings', { proxyUrl: proxy.url.replace('secret', 'wrong') }))
     await until(async () => (await clinic.get()).body.instance.disconnectReason?.code === 'connection_lost')

@@ -42,7 +42,8 @@ await t.test('usage counts each message once, stops at the quota, and outlives t
   await customer.send(shop.phone, 'hello')
   await shop.hook.waitFor('hello')
   for (const _repeat of [1, 2]) await ok(shop.send(customer, 'once', { 'idempotency-key': 'once' }))
-  shop.account.refuseSends(400)
+  // Once by LID, and once more by number.
+  shop.account.refuseSends(400, 2)
   t.match((await shop.send(customer, 'refused by WhatsApp')).body, { success: false })
 
   const answers = await Promise.all([1, 2, 3, 4].map((n) => shop.send(world.customer(), `number ${n}`)))

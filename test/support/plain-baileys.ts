@@ -29,6 +29,7 @@ import {
   type SandboxOptions,
   startSandbox,
 } from '../../src/sandbox/index.js'
+import { assertNoViolations } from './strict.js'
 
 export const BUSINESS = '447700900001'
 export const CUSTOMER = '447700900100'
@@ -218,9 +219,9 @@ export interface World {
   newClient(options?: PlainBaileysOptions): PlainBaileys
 }
 
-/** A sandbox and a client that has yet to connect, both closed when the test ends. */
+/** A strict sandbox and a client that has yet to connect, both closed when the test ends. A violation fails it. */
 export async function unpaired(t: Test, options: PlainBaileysOptions & SandboxOptions = {}): Promise<World> {
-  const sandbox = await startSandbox(options)
+  const sandbox = await startSandbox({ strict: true, ...options })
   const clients: PlainBaileys[] = []
   const newClient = (clientOptions?: PlainBaileysOptions): PlainBaileys => {
     const client = new PlainBaileys(sandbox, clientOptions)
@@ -230,6 +231,7 @@ export async function unpaired(t: Test, options: PlainBaileysOptions & SandboxOp
   t.teardown(async () => {
     for (const client of clients) await client.close()
     await sandbox.close()
+    assertNoViolations(sandbox)
   })
   const client = newClient(options)
   return { sandbox, account: sandbox.account(BUSINESS), customer: sandbox.phone(CUSTOMER), client, newClient }

@@ -2,7 +2,7 @@
 // They are compiled first and run by plain Node, since tap's runner and a TypeScript loader cost each file seconds.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { availableParallelism } from 'node:os'
 import { dirname } from 'node:path'
 import { parseArgs } from 'node:util'
@@ -27,6 +27,7 @@ function compile() {
     mkdirSync(dirname(`${BUILT}/${file}`), { recursive: true })
     writeFileSync(`${BUILT}/${file.replace(/ts$/, 'js')}`, outputText.replaceAll('../src/', '../dist/'))
   }
+  copyFileSync('test/support/stray-errors.mjs', `${BUILT}/support/stray-errors.mjs`)
 }
 
 /** Gives whether it passed. */
