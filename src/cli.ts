@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { SetupError } from './base/errors.js'
-import { packageVersion } from './base/package.js'
-import { type Config, parseConfig, readEnvironment } from './config.js'
+import { SetupError } from './platform/base/errors.js'
+import { packageVersion } from './platform/base/package.js'
+import { type Config, parseConfig, readEnvironment } from './platform/config.js'
 
 interface Command {
   usage: string

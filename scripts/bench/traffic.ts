@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { Lanes } from '../../src/base/lanes.js'
+import { Lanes } from '../../src/platform/base/lanes.js'
 import type { Phone, Sandbox } from '../../src/sandbox/index.js'
 
 const CHATS_PER_NUMBER = 3

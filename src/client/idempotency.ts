@@ -1,7 +1,7 @@
 import type { Middleware } from 'openapi-fetch'
 import type { paths } from './types.js'
 
-/** The routes that honour Idempotency-Key. test/client.test.ts holds this list to openapi.yaml. */
+/** The routes that honour Idempotency-Key. test/client/client.test.ts holds this list to openapi.yaml. */
 export const KEYED_ROUTES: readonly (keyof paths)[] = [
   '/api/send',
   '/api/react',

@@ -1,5 +1,5 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util'
-import { messageOf, SetupError } from '../base/errors.js'
+import { messageOf, SetupError } from '../platform/base/errors.js'
 
 /** The options and the one path that a command takes. A mistake is answered with the usage line. */
 export function pathAndOptions<Options extends NonNullable<ParseArgsConfig['options']>>(

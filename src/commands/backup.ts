@@ -1,9 +1,9 @@
 import { existsSync, realpathSync, statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { SetupError } from '../base/errors.js'
-import type { Config } from '../config.js'
-import { databaseFile } from '../db/sqlite.js'
-import { fileStamp, snapshot } from '../operations/backup-file.js'
+import { fileStamp, snapshot } from '../fleet/upkeep/backup-file.js'
+import { SetupError } from '../platform/base/errors.js'
+import type { Config } from '../platform/config.js'
+import { databaseFile } from '../platform/db/sqlite.js'
 import { pathAndOptions } from './arguments.js'
 
 const USAGE = 'Usage: wagate backup [file or directory] [--force]'

@@ -1,4 +1,4 @@
-import { messageOf, SetupError } from '../base/errors.js'
+import { messageOf, SetupError } from '../platform/base/errors.js'
 import { startSandbox } from '../sandbox/index.js'
 import { pathAndOptions } from './arguments.js'
 import { stopSignal } from './signals.js'

@@ -1,6 +1,6 @@
 import { type App, startApp } from '../app.js'
-import { messageOf } from '../base/errors.js'
-import type { Config } from '../config.js'
+import { messageOf } from '../platform/base/errors.js'
+import type { Config } from '../platform/config.js'
 import { stopSignal } from './signals.js'
 import { containStrayErrors } from './stray-errors.js'
 

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import { badRequest } from '../base/errors.js'
+import { badRequest } from '../platform/base/errors.js'
 import { type UploadForm, withUploadForm } from './upload-form.js'
 
 async function* chunksOf({ raw }: FastifyRequest): AsyncIterable<Buffer> {

@@ -1,8 +1,8 @@
 import type { FastifyPluginAsync } from 'fastify'
-import { forbidden, notFound, Refusal } from '../base/errors.js'
-import type { ByteRange } from '../media/file-store.js'
-import { dispositionOf, servedType } from '../media/file-types.js'
-import type { Services } from '../services.js'
+import { forbidden, notFound, Refusal } from '../platform/base/errors.js'
+import type { ByteRange } from '../records/media/file-store.js'
+import { dispositionOf, servedType } from '../records/media/file-types.js'
+import type { Services } from './services.js'
 
 /** Anyone can send the gateway a file, and it is served from the origin on which the console keeps its key. */
 const HEADERS = {

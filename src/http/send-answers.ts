@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
-import { shown } from '../base/address.js'
-import type { SendOutcome } from '../outbound/sending.js'
+import type { SendOutcome } from '../messaging/outbound/sending.js'
+import { shown } from '../platform/base/address.js'
 import type { Schemas } from './binding.js'
 
 const accepted = ({ status }: SendOutcome): boolean => status === 'sent' || status === 'queued'

@@ -1,11 +1,11 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Instance } from '../instances/instance.js'
-import type { Order } from '../outbound/draft.js'
-import { Intake } from '../outbound/intake.js'
-import type { SendOutcome } from '../outbound/sending.js'
-import type { Services } from '../services.js'
-import type { Caller } from '../tenants/caller.js'
+import type { Instance } from '../fleet/instance/instance.js'
+import type { Order } from '../messaging/outbound/draft.js'
+import { Intake } from '../messaging/outbound/intake.js'
+import type { SendOutcome } from '../messaging/outbound/sending.js'
+import type { Caller } from '../records/tenants/caller.js'
 import { setRetryAfter } from './plugins/errors.js'
+import type { Services } from './services.js'
 
 export interface SendContext {
   instance: Instance | undefined

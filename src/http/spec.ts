@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { CORE_SCHEMA, load } from 'js-yaml'
-import { packageFile } from '../base/package.js'
+import { packageFile } from '../platform/base/package.js'
 
 /** The parts of an OpenAPI schema that the binder reads itself. Ajv reads the rest. */
 export interface Schema {

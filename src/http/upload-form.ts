@@ -1,6 +1,6 @@
 import type {} from '@fastify/multipart'
 import type { FastifyRequest } from 'fastify'
-import { badRequest, invalidField, messageOf, Refusal } from '../base/errors.js'
+import { badRequest, invalidField, messageOf, Refusal } from '../platform/base/errors.js'
 
 const FIELDS = ['instanceId', 'mimeType', 'fileName'] as const
 

@@ -1,6 +1,6 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv'
 import { fullFormats } from 'ajv-formats/dist/formats.js'
-import { invalidField, type Refusal } from '../base/errors.js'
+import { invalidField, type Refusal } from '../platform/base/errors.js'
 import { resolve, type Schema, type Spec } from './spec.js'
 
 const MAX_DEPTH = 16

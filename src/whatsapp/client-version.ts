@@ -1,5 +1,5 @@
 import { DEFAULT_CONNECTION_CONFIG, fetchLatestWaWebVersion } from '@whiskeysockets/baileys'
-import { MINUTE, SECOND } from '../base/time.js'
+import { MINUTE, SECOND } from '../platform/base/time.js'
 
 export type Version = [number, number, number]
 

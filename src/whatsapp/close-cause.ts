@@ -1,5 +1,5 @@
 import { type BinaryNode, DisconnectReason } from '@whiskeysockets/baileys'
-import { DAY, SECOND } from '../base/time.js'
+import { DAY, SECOND } from '../platform/base/time.js'
 import type { Ban, CloseCause } from './types.js'
 
 const TEMPORARY_BAN = 402

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { generateMessageIDV2, proto } from '@whiskeysockets/baileys'
-import { chatKind } from '../base/address.js'
+import { chatKind } from '../platform/base/address.js'
 import type { Upload } from './media-upload.js'
 import type { Outgoing, OutgoingKinds } from './types.js'
 import { basicWriters } from './write/basic.js'

@@ -13,8 +13,8 @@ import {
   getMessageReportingToken,
   shouldIncludeReportingToken,
 } from '@whiskeysockets/baileys/lib/Utils/reporting-utils.js'
-import { chatKind } from '../base/address.js'
-import { within } from '../base/time.js'
+import { chatKind } from '../platform/base/address.js'
+import { within } from '../platform/base/time.js'
 import { type AddressForm, addressOf, findPeople, formOf, ownAddresses, type Person } from './addressing.js'
 import { type DeviceLists, hashOfDevices } from './devices/lists.js'
 import { openSessions } from './devices/sessions.js'

@@ -1,5 +1,5 @@
 import { type BinaryNode, getBinaryNodeChild, S_WHATSAPP_NET, type WASocket } from '@whiskeysockets/baileys'
-import { within } from '../base/time.js'
+import { within } from '../platform/base/time.js'
 
 /**
  * Takes this device off the phone's list. Baileys' own `logout` closes the socket without waiting for the answer, so

@@ -5,7 +5,7 @@ import {
   S_WHATSAPP_NET,
   type WASocket,
 } from '@whiskeysockets/baileys'
-import { SECOND } from '../base/time.js'
+import { SECOND } from '../platform/base/time.js'
 
 export interface MediaConnection {
   /** Origins, the most promising first. */

@@ -1,5 +1,5 @@
 import type { BinaryNode, proto } from '@whiskeysockets/baileys'
-import { chatKind } from '../base/address.js'
+import { chatKind } from '../platform/base/address.js'
 
 /** Payment controls, and the name by which the stanza announces each. */
 const PAYMENTS = new Map([

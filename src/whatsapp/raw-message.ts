@@ -1,5 +1,5 @@
 import { normalizeMessageContent, proto } from '@whiskeysockets/baileys'
-import { badRequest, invalidField, messageOf } from '../base/errors.js'
+import { badRequest, invalidField, messageOf } from '../platform/base/errors.js'
 import { readContent } from './read/content.js'
 
 const MAX_BYTES = 64 * 1024

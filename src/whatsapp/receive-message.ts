@@ -8,7 +8,7 @@ import {
   type WAMessage,
   writeRandomPadMax16,
 } from '@whiskeysockets/baileys'
-import { sha256 } from '../base/tokens.js'
+import { sha256 } from '../platform/base/tokens.js'
 import { dropOwnAlternateAddress } from './fixes/own-address.js'
 import { envelopeOf, type Journalled } from './journal.js'
 import { type KeyStore, SessionClosedError } from './key-store.js'

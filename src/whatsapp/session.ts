@@ -10,8 +10,8 @@ import {
   type WASocket,
 } from '@whiskeysockets/baileys'
 import type { Logger } from 'pino'
-import { phoneOf } from '../base/address.js'
-import type { Timings } from '../base/timings.js'
+import { phoneOf } from '../platform/base/address.js'
+import type { Timings } from '../platform/base/timings.js'
 import { Account } from './account.js'
 import { reportAccountEvents } from './account-events.js'
 import { changeAppState } from './actions/app-state.js'

@@ -1,5 +1,5 @@
 import { type BinaryNode, getBinaryNodeChild, NACK_REASONS, type WASocket } from '@whiskeysockets/baileys'
-import { Lanes } from '../base/lanes.js'
+import { Lanes } from '../platform/base/lanes.js'
 import { Answers } from './answers.js'
 import { Backlog } from './backlog.js'
 

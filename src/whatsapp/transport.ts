@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events'
 import type { Agent as HttpAgent } from 'node:http'
 import type { Agent } from 'undici'
-import type { AllowList } from '../net/address-policy.js'
-import { agentOver, dispatcherOver } from '../net/agents.js'
-import { type Dial, dialDirect, dialGuarded, dialThrough } from '../net/dial.js'
+import type { AllowList } from '../platform/net/address-policy.js'
+import { agentOver, dispatcherOver } from '../platform/net/agents.js'
+import { type Dial, dialDirect, dialGuarded, dialThrough } from '../platform/net/dial.js'
 
 export interface TransportOptions {
   /** Another WhatsApp server. When set, nothing is asked of the real one. */

@@ -55,7 +55,7 @@ function linkOf({ device: { id, noiseKey, browser, preKeys } }) {
 /** A message for the stopped gateway, as its stanza. Only the keys that the gateway has stored can open it. */
 async function sealed(account, needs, type, text, send) {
   let stanza = null
-  account.device.mailbox.post = (posted) => (stanza = posted)
+  account.device.pending.post = (posted) => (stanza = posted)
   await send(text)
   const content = stanza.content.map((enc) => ({ ...enc, content: Buffer.from(enc.content).toString('base64') }))
   if (content.map(({ attrs }) => attrs.type).join() !== type) throw new Error(`"${text}" is not a lone ${type}`)

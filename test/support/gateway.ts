@@ -49,7 +49,10 @@ export async function childGateway(env, options) {
 
 /** The gateway in the test's process, with shorter waits. */
 export async function inProcessGateway(env, timings) {
-  const [{ startApp }, { parseConfig }] = await Promise.all([import('../../src/app.js'), import('../../src/config.js')])
+  const [{ startApp }, { parseConfig }] = await Promise.all([
+    import('../../src/app.js'),
+    import('../../src/platform/config.js'),
+  ])
   let output = ''
   const logTo = {
     write(line) {

@@ -1,8 +1,8 @@
 import type { Test } from 'tap'
-import { type Attempt, type ContactFacts, Guard, type RiskChange } from '../../src/antiban/guard.js'
-import { type AntiBanConfig, applyV2, defaultAntiBan } from '../../src/antiban/settings.js'
-import type { Store } from '../../src/db/store.js'
-import { Tenants } from '../../src/tenants/tenants.js'
+import { type Attempt, type ContactFacts, Guard, type RiskChange } from '../../src/messaging/antiban/guard.js'
+import { type AntiBanConfig, applyV2, defaultAntiBan } from '../../src/messaging/antiban/settings.js'
+import type { Store } from '../../src/platform/db/store.js'
+import { Tenants } from '../../src/records/tenants/tenants.js'
 import { addInstance, bareDatabase, silent } from './stored.js'
 import { seeded } from './wait.js'
 

@@ -19,8 +19,8 @@ import {
 } from '@whiskeysockets/baileys'
 import { pino } from 'pino'
 import type { Test } from 'tap'
-import { dispatcherOver } from '../../src/net/agents.js'
-import { dialDirect } from '../../src/net/dial.js'
+import { dispatcherOver } from '../../src/platform/net/agents.js'
+import { dialDirect } from '../../src/platform/net/dial.js'
 import {
   type Account,
   type InboxEntry,

@@ -54,7 +54,8 @@ if (problem) {
   console.error(problem)
   process.exit(2)
 }
-const waiting = named.length ? named : values.postgres ? [...ON_POSTGRES] : [...new Set([...SLOW, ...all])]
+const find = (names) => names.map((name) => all.find((each) => each === name || each.endsWith(`/${name}`)))
+const waiting = named.length ? named : values.postgres ? find(ON_POSTGRES) : [...new Set([...find(SLOW), ...all])]
 const total = waiting.length
 
 compile()

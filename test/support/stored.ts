@@ -3,10 +3,10 @@ import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { Test } from 'tap'
-import { createLogger } from '../../src/base/logger.js'
-import { parseConfig } from '../../src/config.js'
-import { openDatabase } from '../../src/db/database.js'
-import type { Store } from '../../src/db/store.js'
+import { createLogger } from '../../src/platform/base/logger.js'
+import { parseConfig } from '../../src/platform/config.js'
+import { openDatabase } from '../../src/platform/db/database.js'
+import type { Store } from '../../src/platform/db/store.js'
 
 export const silent = createLogger('silent')
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import { json } from 'node:stream/consumers'
-import { messageOf } from '../../base/errors.js'
+import { messageOf } from '../../platform/base/errors.js'
 
 interface Incoming {
   instance_id?: string

@@ -1,8 +1,8 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createInterface } from 'node:readline'
-import { SetupError } from '../../base/errors.js'
-import { newId } from '../../base/tokens.js'
+import { SetupError } from '../../platform/base/errors.js'
+import { newId } from '../../platform/base/tokens.js'
 
 /** `wagate serve` in a process of its own, so that the demo can kill it. */
 export class DemoGateway {

@@ -1,5 +1,5 @@
-import { SetupError } from '../../base/errors.js'
-import { DAY, MINUTE, sleep } from '../../base/time.js'
+import { SetupError } from '../../platform/base/errors.js'
+import { DAY, MINUTE, sleep } from '../../platform/base/time.js'
 import type { Phone, Sandbox } from '../../sandbox/index.js'
 import type { DemoGateway } from './gateway.js'
 import { type Pile, pileUp } from './pile-up.js'

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import type { Services } from '../../services.js'
-import { type AuditEntry, fieldNames } from '../../tenants/audit.js'
-import { actorOf } from '../../tenants/caller.js'
+import { type AuditEntry, fieldNames } from '../../records/tenants/audit.js'
+import { actorOf } from '../../records/tenants/caller.js'
+import type { Services } from '../services.js'
 
 interface Subject {
   id?: string

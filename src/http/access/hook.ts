@@ -1,7 +1,7 @@
 import type { FastifyRequest, onRequestHookHandler } from 'fastify'
-import { forbidden, notFound } from '../../base/errors.js'
-import type { Services } from '../../services.js'
-import { type Caller, maySee } from '../../tenants/caller.js'
+import { forbidden, notFound } from '../../platform/base/errors.js'
+import { type Caller, maySee } from '../../records/tenants/caller.js'
+import type { Services } from '../services.js'
 
 /** What openapi.yaml says about one operation. */
 export interface AccessRule {

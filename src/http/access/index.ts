@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify'
-import type { Instance } from '../../instances/instance.js'
-import type { Services } from '../../services.js'
-import type { Caller } from '../../tenants/caller.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import type { Caller } from '../../records/tenants/caller.js'
+import type { Services } from '../services.js'
 import { auditChanges } from './audit-trail.js'
 
 export { type AccessRule, accessHook } from './hook.js'

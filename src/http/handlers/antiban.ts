@@ -1,14 +1,20 @@
-import { listLidMappings } from '../../antiban/lid-mappings.js'
-import { findOptOut, listOptOuts, type OptOut, setOptOut } from '../../antiban/opt-out.js'
-import { type AntiBanConfig, applyLegacy, applyOptOutSettings, applyV2, legacyView } from '../../antiban/settings.js'
-import { parseChat } from '../../base/address.js'
-import { Refusal } from '../../base/errors.js'
-import { iso } from '../../base/time.js'
-import type { Tx } from '../../db/store.js'
-import type { Instance } from '../../instances/instance.js'
-import { readRecipient } from '../../outbound/draft.js'
-import type { Services } from '../../services.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { listLidMappings } from '../../messaging/antiban/lid-mappings.js'
+import { findOptOut, listOptOuts, type OptOut, setOptOut } from '../../messaging/antiban/opt-out.js'
+import {
+  type AntiBanConfig,
+  applyLegacy,
+  applyOptOutSettings,
+  applyV2,
+  legacyView,
+} from '../../messaging/antiban/settings.js'
+import { readRecipient } from '../../messaging/outbound/draft.js'
+import { parseChat } from '../../platform/base/address.js'
+import { Refusal } from '../../platform/base/errors.js'
+import { iso } from '../../platform/base/time.js'
+import type { Tx } from '../../platform/db/store.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 
 const configure = (instance: Instance, change: (config: AntiBanConfig) => AntiBanConfig): Promise<void> =>
   instance.update((settings) => ({ ...settings, antiBan: change(settings.antiBan) }))

@@ -1,6 +1,6 @@
-import { behaviorView } from '../../behavior/settings.js'
-import type { Services } from '../../services.js'
+import { behaviorView } from '../../messaging/behavior/settings.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 
 export const behaviorHandlers = ({ mirror }: Services) =>
   ({

@@ -1,7 +1,7 @@
-import { ChatImporter } from '../../chat-export/importer.js'
-import type { Services } from '../../services.js'
+import { ChatImporter } from '../../records/chat-export/importer.js'
 import type { Handlers } from '../binding.js'
 import { withFileBody } from '../file-body.js'
+import type { Services } from '../services.js'
 
 export function chatExportHandlers(services: Services) {
   const importer = new ChatImporter(services)

@@ -1,6 +1,6 @@
-import { badRequest } from '../../base/errors.js'
-import type { Services } from '../../services.js'
+import { badRequest } from '../../platform/base/errors.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 
 export const clusterHandlers = ({ cluster }: Services) =>
   ({

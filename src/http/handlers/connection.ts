@@ -1,7 +1,7 @@
-import { parsePhone } from '../../base/address.js'
-import { badRequest, required } from '../../base/errors.js'
-import type { Instance } from '../../instances/instance.js'
-import { connectionView, instanceView } from '../../instances/view.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { connectionView, instanceView } from '../../fleet/instance/view.js'
+import { parsePhone } from '../../platform/base/address.js'
+import { badRequest, required } from '../../platform/base/errors.js'
 import { type Context, type Handlers, withStatus } from '../binding.js'
 
 /** What the person who is linking the number should do next. */

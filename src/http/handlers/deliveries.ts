@@ -1,6 +1,11 @@
-import type { Services } from '../../services.js'
-import { listDeliveries, readDelivery, replayDeadLetters, replayDelivery } from '../../webhooks/delivery-log.js'
+import {
+  listDeliveries,
+  readDelivery,
+  replayDeadLetters,
+  replayDelivery,
+} from '../../delivery/webhooks/delivery-log.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 
 export const deliveryHandlers = (services: Services) =>
   ({

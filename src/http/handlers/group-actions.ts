@@ -1,7 +1,14 @@
-import { type Actor, ask } from '../../actions/ask.js'
-import { groupCauses } from '../../actions/group-causes.js'
-import { inviteLink, joinGroup, previewInvite } from '../../actions/group-invites.js'
-import { changeMembers, createGroup, decideJoinRequests, listJoinRequests } from '../../actions/group-members.js'
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { type Actor, ask } from '../../messaging/actions/ask.js'
+import { groupCauses } from '../../messaging/actions/group-causes.js'
+import { inviteLink, joinGroup, previewInvite } from '../../messaging/actions/group-invites.js'
+import {
+  changeMembers,
+  createGroup,
+  decideJoinRequests,
+  listJoinRequests,
+} from '../../messaging/actions/group-members.js'
 import {
   configureGroup,
   leaveGroup,
@@ -10,12 +17,10 @@ import {
   setGroupPicture,
   setSubject,
   syncGroups,
-} from '../../actions/groups.js'
-import { parseGroup } from '../../actions/targets.js'
-import { showGroup } from '../../archive/directory.js'
-import { required } from '../../base/errors.js'
-import type { Core } from '../../core.js'
-import type { Instance } from '../../instances/instance.js'
+} from '../../messaging/actions/groups.js'
+import { parseGroup } from '../../messaging/actions/targets.js'
+import { required } from '../../platform/base/errors.js'
+import { showGroup } from '../../records/contacts/directory.js'
 import type { Handlers } from '../binding.js'
 import { done } from '../done.js'
 

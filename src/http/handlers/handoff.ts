@@ -1,6 +1,6 @@
-import { parseChat } from '../../base/address.js'
-import { required } from '../../base/errors.js'
-import { applyHandoff } from '../../behavior/handoff-settings.js'
+import { applyHandoff } from '../../messaging/behavior/handoff-settings.js'
+import { parseChat } from '../../platform/base/address.js'
+import { required } from '../../platform/base/errors.js'
 import type { Handlers } from '../binding.js'
 
 export const handoffHandlers = () =>

@@ -1,5 +1,5 @@
-import type { Services } from '../../services.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 import type { Tickets } from '../websocket/tickets.js'
 import { antibanHandlers } from './antiban.js'
 import { archiveHandlers } from './archive.js'

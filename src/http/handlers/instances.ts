@@ -1,11 +1,11 @@
-import { parsePhone } from '../../base/address.js'
-import { generalView } from '../../instances/settings.js'
-import { deletionAnswer } from '../../instances/unlink.js'
-import { instanceView } from '../../instances/view.js'
-import { newLink } from '../../link-page/links.js'
-import type { Services } from '../../services.js'
-import { type Caller, tenantInView } from '../../tenants/caller.js'
+import { generalView } from '../../fleet/instance/settings.js'
+import { instanceView } from '../../fleet/instance/view.js'
+import { deletionAnswer } from '../../fleet/link/unlink.js'
+import { newLink } from '../../fleet/link-page/links.js'
+import { parsePhone } from '../../platform/base/address.js'
+import { type Caller, tenantInView } from '../../records/tenants/caller.js'
 import { type Handlers, withStatus } from '../binding.js'
+import type { Services } from '../services.js'
 import { pairingAdvice } from './connection.js'
 
 export function instanceHandlers({ instances, fleet, onboarding, mirror, values, publicUrl }: Services) {

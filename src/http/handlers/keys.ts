@@ -1,9 +1,9 @@
-import { invalidField, notFound } from '../../base/errors.js'
-import { iso, isoOrNull } from '../../base/time.js'
-import type { Services } from '../../services.js'
-import { type Caller, maySee, tenantInView } from '../../tenants/caller.js'
-import type { ApiKey } from '../../tenants/keys.js'
+import { invalidField, notFound } from '../../platform/base/errors.js'
+import { iso, isoOrNull } from '../../platform/base/time.js'
+import { type Caller, maySee, tenantInView } from '../../records/tenants/caller.js'
+import type { ApiKey } from '../../records/tenants/keys.js'
 import type { Handlers, Schemas } from '../binding.js'
+import type { Services } from '../services.js'
 import { tenantView } from './tenants.js'
 
 const keyView = (key: ApiKey): Schemas['ApiKey'] => ({

@@ -1,9 +1,9 @@
-import { notFound } from '../../base/errors.js'
-import { base64Chunks } from '../../media/base64.js'
-import type { UploadLabel } from '../../media/library.js'
-import type { Services } from '../../services.js'
-import { type Caller, maySee } from '../../tenants/caller.js'
+import { notFound } from '../../platform/base/errors.js'
+import { base64Chunks } from '../../records/media/base64.js'
+import type { UploadLabel } from '../../records/media/library.js'
+import { type Caller, maySee } from '../../records/tenants/caller.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 import { type UploadFields, withUploadForm } from '../upload-form.js'
 
 export function mediaHandlers({ media, fleet }: Services) {

@@ -1,14 +1,14 @@
-import { required } from '../../base/errors.js'
-import { DAY, SECOND } from '../../base/time.js'
-import type { Instance } from '../../instances/instance.js'
-import { readAlbum } from '../../outbound/album.js'
-import { type Order, readRaw } from '../../outbound/draft.js'
-import { readFollowUp, readForward } from '../../outbound/follow-up.js'
-import { readStory } from '../../outbound/story.js'
-import type { Services } from '../../services.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { readAlbum } from '../../messaging/outbound/album.js'
+import { type Order, readRaw } from '../../messaging/outbound/draft.js'
+import { readFollowUp, readForward } from '../../messaging/outbound/follow-up.js'
+import { readStory } from '../../messaging/outbound/story.js'
+import { required } from '../../platform/base/errors.js'
+import { DAY, SECOND } from '../../platform/base/time.js'
 import { type Handlers, withStatus } from '../binding.js'
 import { idOf, sendAnswer, sendStatusOf } from '../send-answers.js'
 import { type SendContext, sendingFor } from '../send-call.js'
+import type { Services } from '../services.js'
 
 const PIN_SECONDS = (7 * DAY) / SECOND
 

@@ -1,11 +1,11 @@
-import { listMessages, readMessage } from '../../archive/messages.js'
-import { parsePhone } from '../../base/address.js'
-import { type Order, readReaction, readSend } from '../../outbound/draft.js'
-import type { SendOutcome } from '../../outbound/sending.js'
-import type { Services } from '../../services.js'
+import { type Order, readReaction, readSend } from '../../messaging/outbound/draft.js'
+import type { SendOutcome } from '../../messaging/outbound/sending.js'
+import { parsePhone } from '../../platform/base/address.js'
+import { listMessages, readMessage } from '../../records/archive/messages.js'
 import { type Context, type Handlers, withStatus } from '../binding.js'
 import { autoSendAnswer, reactionAnswer, refusalStatusOf, sendAnswer, sendStatusOf } from '../send-answers.js'
 import { sendingFor } from '../send-call.js'
+import type { Services } from '../services.js'
 
 type SendContext = Context<'sendMessage'> | Context<'sendFromAny'> | Context<'react'> | Context<'reactFromAny'>
 

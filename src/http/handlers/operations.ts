@@ -1,7 +1,7 @@
-import { Refusal } from '../../base/errors.js'
-import { assertReady } from '../../operations/readiness.js'
-import type { Services } from '../../services.js'
+import { assertReady } from '../../fleet/upkeep/readiness.js'
+import { Refusal } from '../../platform/base/errors.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 
 export const operationHandlers = ({ store, metrics, settings, cluster }: Services) =>
   ({

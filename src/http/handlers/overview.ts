@@ -1,6 +1,6 @@
-import { readOverview } from '../../operations/overview.js'
-import type { Services } from '../../services.js'
+import { readOverview } from '../../fleet/upkeep/overview.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 
 export const overviewHandlers = ({ store }: Services) =>
   ({

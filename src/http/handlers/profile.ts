@@ -1,5 +1,5 @@
-import { required } from '../../base/errors.js'
-import { connectionView } from '../../instances/view.js'
+import { connectionView } from '../../fleet/instance/view.js'
+import { required } from '../../platform/base/errors.js'
 import type { Handlers } from '../binding.js'
 
 export const profileHandlers = () =>

@@ -1,9 +1,9 @@
-import { notFound } from '../../base/errors.js'
-import { iso } from '../../base/time.js'
-import type { Services } from '../../services.js'
-import { type Caller, maySee, tenantInView } from '../../tenants/caller.js'
-import { subscriptionView } from '../../webhooks/subscriptions.js'
+import { subscriptionView } from '../../delivery/webhooks/subscriptions.js'
+import { notFound } from '../../platform/base/errors.js'
+import { iso } from '../../platform/base/time.js'
+import { type Caller, maySee, tenantInView } from '../../records/tenants/caller.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 import type { Tickets } from '../websocket/tickets.js'
 
 export function subscriptionHandlers({ subscriptions, fleet, tenants }: Services, tickets: Tickets) {

@@ -1,8 +1,7 @@
-import { forbidden, Refusal } from '../../base/errors.js'
-import { newApiKey, sameSecret } from '../../base/tokens.js'
-
-import type { Services } from '../../services.js'
+import { forbidden, Refusal } from '../../platform/base/errors.js'
+import { newApiKey, sameSecret } from '../../platform/base/tokens.js'
 import type { Handlers } from '../binding.js'
+import type { Services } from '../services.js'
 
 export const systemHandlers = ({ fleet, config, rateLimits, operatorKey }: Services) =>
   ({

@@ -1,10 +1,10 @@
-import { iso } from '../../base/time.js'
-import { deletionAnswer } from '../../instances/unlink.js'
-import { forgetBranding } from '../../link-page/branding.js'
-import type { Services } from '../../services.js'
-import { tenantInView } from '../../tenants/caller.js'
-import type { Tenant } from '../../tenants/tenants.js'
+import { deletionAnswer } from '../../fleet/link/unlink.js'
+import { forgetBranding } from '../../fleet/link-page/branding.js'
+import { iso } from '../../platform/base/time.js'
+import { tenantInView } from '../../records/tenants/caller.js'
+import type { Tenant } from '../../records/tenants/tenants.js'
 import type { Handlers, Schemas } from '../binding.js'
+import type { Services } from '../services.js'
 
 export const tenantView = async (fleet: Services['fleet'], tenant: Tenant): Promise<Schemas['Tenant']> => ({
   ...tenant,

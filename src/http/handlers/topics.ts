@@ -1,9 +1,9 @@
-import type { Services } from '../../services.js'
-import { applyRules, countTopics } from '../../topics/archive.js'
-import { readRulesTable } from '../../topics/table.js'
-import { readTableText } from '../../topics/table-text.js'
+import { applyRules, countTopics } from '../../records/topics/archive.js'
+import { readRulesTable } from '../../records/topics/table.js'
+import { readTableText } from '../../records/topics/table-text.js'
 import type { Handlers } from '../binding.js'
 import { withFileBody } from '../file-body.js'
+import type { Services } from '../services.js'
 
 export function topicHandlers({ store }: Services) {
   return {

@@ -1,10 +1,10 @@
-import type { Instance } from '../../instances/instance.js'
-import type { Services } from '../../services.js'
-import type { Caller } from '../../tenants/caller.js'
-import { DEFAULT_TENANT } from '../../tenants/tenants.js'
-import { rotateSecrets } from '../../webhooks/signing.js'
-import { testWebhook } from '../../webhooks/test-call.js'
+import { rotateSecrets } from '../../delivery/webhooks/signing.js'
+import { testWebhook } from '../../delivery/webhooks/test-call.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import type { Caller } from '../../records/tenants/caller.js'
+import { DEFAULT_TENANT } from '../../records/tenants/tenants.js'
 import type { Handlers, Schemas } from '../binding.js'
+import type { Services } from '../services.js'
 
 export function webhookHandlers(services: Services) {
   /** The path of a webhook is often all that protects it, so other tenants learn only the host of the operator's. */

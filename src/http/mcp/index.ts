@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
-import type { Services } from '../../services.js'
 import { accessHook } from '../access/index.js'
+import type { Services } from '../services.js'
 import { restAs } from './rest.js'
 
 /** The Model Context Protocol at /mcp. Any key may connect; what a tool may do is decided by the route that it calls. */

@@ -1,7 +1,7 @@
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js'
 import { WebStandardStreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js'
 import type { FastifyRequest } from 'fastify'
-import { packageVersion } from '../../base/package.js'
+import { packageVersion } from '../../platform/base/package.js'
 import { addActingTools } from './acting-tools.js'
 import { addReadingTools } from './reading-tools.js'
 import type { Rest } from './rest.js'

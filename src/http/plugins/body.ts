@@ -1,7 +1,7 @@
 import { parse as parseForm } from 'node:querystring'
 import multipart from '@fastify/multipart'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
-import { badRequest, messageOf, Refusal } from '../../base/errors.js'
+import { badRequest, messageOf, Refusal } from '../../platform/base/errors.js'
 
 /** A form body. Its values are all text, so validation converts them to the declared types. */
 export class FormFields {

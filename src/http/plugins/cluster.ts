@@ -1,14 +1,14 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { Dispatcher } from 'undici'
-import { Refusal } from '../../base/errors.js'
-import { SECOND } from '../../base/time.js'
-import type { Cluster } from '../../cluster/cluster.js'
-import { moving } from '../../cluster/fenced-store.js'
-import { HOP_HEADER, type Hop } from '../../cluster/peers.js'
-import { instanceView } from '../../instances/view.js'
-import type { Services } from '../../services.js'
-import type { Caller } from '../../tenants/caller.js'
+import type { Cluster } from '../../fleet/cluster/cluster.js'
+import { moving } from '../../fleet/cluster/fenced-store.js'
+import { HOP_HEADER, type Hop } from '../../fleet/cluster/peers.js'
+import { instanceView } from '../../fleet/instance/view.js'
+import { Refusal } from '../../platform/base/errors.js'
+import { SECOND } from '../../platform/base/time.js'
+import type { Caller } from '../../records/tenants/caller.js'
 import { isConversation } from '../access/audit-trail.js'
+import type { Services } from '../services.js'
 
 declare module 'fastify' {
   interface FastifyRequest {

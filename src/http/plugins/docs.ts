@@ -1,6 +1,6 @@
 import swagger from '@fastify/swagger'
 import type { FastifyInstance } from 'fastify'
-import { notFound } from '../../base/errors.js'
+import { notFound } from '../../platform/base/errors.js'
 import type { Spec } from '../spec.js'
 
 /** The spec at /openapi.json and /openapi.yaml, and Scalar's rendering of it at /docs. */

@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
-import { Refusal } from '../../base/errors.js'
-import { SECOND } from '../../base/time.js'
-import { isDatabaseOutage } from '../../db/database.js'
-import type { Store } from '../../db/store.js'
-import { Elsewhere } from '../../instances/fleet.js'
-import type { Services } from '../../services.js'
+import { Elsewhere } from '../../fleet/fleet.js'
+import { Refusal } from '../../platform/base/errors.js'
+import { SECOND } from '../../platform/base/time.js'
+import { isDatabaseOutage } from '../../platform/db/database.js'
+import type { Store } from '../../platform/db/store.js'
+import type { Services } from '../services.js'
 import { forward } from './cluster.js'
 
 export const setRetryAfter = (reply: FastifyReply, ms: number): FastifyReply =>

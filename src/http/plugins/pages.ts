@@ -1,7 +1,7 @@
 import files from '@fastify/static'
 import type { FastifyInstance } from 'fastify'
-import { readWebPage, WEB_ASSETS } from '../../base/web-pages.js'
-import type { Services } from '../../services.js'
+import { readWebPage, WEB_ASSETS } from '../../platform/base/web-pages.js'
+import type { Services } from '../services.js'
 
 const PAGES = { '/': 'index', '/link': 'link' } as const
 

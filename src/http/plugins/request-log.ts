@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { FastifyInstance } from 'fastify'
-import { newId } from '../../base/tokens.js'
+import { newId } from '../../platform/base/tokens.js'
 
 /** Probes would fill the log. */
 const POLLED = new Set(['/api/health', '/api/ready', '/metrics'])

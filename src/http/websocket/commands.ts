@@ -1,4 +1,4 @@
-import { badRequest, invalidField } from '../../base/errors.js'
+import { badRequest, invalidField } from '../../platform/base/errors.js'
 import type { Schema, Spec } from '../spec.js'
 import { Validator } from '../validation.js'
 import { NOTICE_TYPES } from './frames.js'

@@ -1,7 +1,7 @@
-import { summarize } from '../../archive/view.js'
-import type { GatewayEvent } from '../../events/catalogue.js'
-import type { News } from '../../instances/fleet.js'
-import { type Viewer, viewFor } from '../../instances/view.js'
+import type { GatewayEvent } from '../../delivery/events/catalogue.js'
+import type { News } from '../../fleet/fleet.js'
+import { type Viewer, viewFor } from '../../fleet/instance/view.js'
+import { summarize } from '../../records/archive/view.js'
 
 export interface Frame {
   type: string

@@ -1,9 +1,9 @@
-import { Refusal } from '../../base/errors.js'
-import { SECOND } from '../../base/time.js'
-import { sha256 } from '../../base/tokens.js'
-import type { Cluster } from '../../cluster/cluster.js'
-import type { Caller } from '../../tenants/caller.js'
-import type { Keys } from '../../tenants/keys.js'
+import type { Cluster } from '../../fleet/cluster/cluster.js'
+import { Refusal } from '../../platform/base/errors.js'
+import { SECOND } from '../../platform/base/time.js'
+import { sha256 } from '../../platform/base/tokens.js'
+import type { Caller } from '../../records/tenants/caller.js'
+import type { Keys } from '../../records/tenants/keys.js'
 import { newTicket, type Ticket, type Tickets } from './tickets.js'
 
 function unavailable(): never {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
-import { Refusal } from '../../base/errors.js'
-import { actorOf, type Caller } from '../../tenants/caller.js'
-import type { Keys } from '../../tenants/keys.js'
+import { Refusal } from '../../platform/base/errors.js'
+import { actorOf, type Caller } from '../../records/tenants/caller.js'
+import type { Keys } from '../../records/tenants/keys.js'
 
 const MAX_PER_KEY = 1000
 

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino'
 import type { WebSocket } from 'ws'
-import { SECOND } from '../../base/time.js'
+import { SECOND } from '../../platform/base/time.js'
 import type { Frame } from './frames.js'
 
 const MAX_BACKLOG_BYTES = 4 * 1024 * 1024

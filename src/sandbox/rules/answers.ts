@@ -1,5 +1,5 @@
 import { areJidsSameUser, type BinaryNode, jidDecode, STORIES_JID } from '@whiskeysockets/baileys'
-import type { Device } from '../device.js'
+import type { Device } from '../protocol/login/device.js'
 
 /** A rule that an ack or a receipt breaks. */
 export interface Breach {

@@ -1,8 +1,8 @@
 import { type BinaryNode, getAllBinaryNodeChildren, getBinaryNodeChild, jidDecode } from '@whiskeysockets/baileys'
-import type { Device } from '../device.js'
-import { targetsOf } from '../fan-out.js'
-import type { Login } from '../login.js'
-import type { Phone } from '../phone.js'
+import type { Phone } from '../people/phone.js'
+import type { Device } from '../protocol/login/device.js'
+import type { Login } from '../protocol/login/login.js'
+import { targetsOf } from '../protocol/messages/fan-out.js'
 
 /** A message that was made from the list before can still be on its way for so long. */
 const GRACE_MS = 60_000

@@ -1,6 +1,6 @@
 import { type BinaryNode, getBinaryNodeChild, proto } from '@whiskeysockets/baileys'
-import type { Parcel } from '../inbox.js'
 import type { Network } from '../network.js'
+import type { Parcel } from '../people/inbox.js'
 import { isFirstCopy } from './first-copies.js'
 
 /** The values that an attribute may have, where '' is its absence. There are several where the sources differ. */

@@ -6,8 +6,8 @@ import {
   isJidNewsletter,
   isJidStatusBroadcast,
 } from '@whiskeysockets/baileys'
-import { targetsOf } from '../fan-out.js'
-import type { Login } from '../login.js'
+import type { Login } from '../protocol/login/login.js'
+import { targetsOf } from '../protocol/messages/fan-out.js'
 import { isRetryAnswer } from './retries.js'
 
 const INVALID_STANZA = 479

@@ -1,11 +1,11 @@
 import { type BinaryNode, getBinaryNodeChild, KEY_BUNDLE_TYPE } from '@whiskeysockets/baileys'
-import type { Account } from '../account.js'
-import type { Ban } from '../ban.js'
-import type { IqRequest } from '../iq.js'
-import type { Referee } from '../referee.js'
-import { bare, prefixed, verifySignature } from '../signal/curve.js'
-import type { SignedPreKey } from '../signal/key-ring.js'
-import { requiredBytes, StanzaError } from '../stanza.js'
+import type { Account } from '../people/account.js'
+import type { Ban } from '../protocol/login/ban.js'
+import type { IqRequest } from '../protocol/queries/iq.js'
+import { bare, prefixed, verifySignature } from '../protocol/signal/curve.js'
+import type { SignedPreKey } from '../protocol/signal/key-ring.js'
+import { requiredBytes, StanzaError } from '../protocol/stanza.js'
+import type { Referee } from './referee.js'
 
 export function checkBannedLogin(referee: Referee, account: Account, ban: Ban): void {
   if (!ban.endTold) return

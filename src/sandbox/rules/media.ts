@@ -1,5 +1,5 @@
 import { type BinaryNode, getBinaryNodeChild, type proto } from '@whiskeysockets/baileys'
-import { mediaIn } from '../media-cipher.js'
+import { mediaIn } from '../protocol/media/cipher.js'
 import type { Breach } from './answers.js'
 
 /** What the media host remembers of a file that a client uploaded. */

@@ -4,9 +4,9 @@ import {
   getBinaryNodeChild,
   getBinaryNodeChildren,
 } from '@whiskeysockets/baileys'
-import type { Device } from '../device.js'
-import { targetsOf } from '../fan-out.js'
-import type { Login } from '../login.js'
+import type { Device } from '../protocol/login/device.js'
+import type { Login } from '../protocol/login/login.js'
+import { targetsOf } from '../protocol/messages/fan-out.js'
 
 const REMEMBERED = 5000
 const SAID_IN_THE_CLEAR = ['meta', 'biz', 'bot']

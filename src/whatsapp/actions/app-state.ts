@@ -10,7 +10,7 @@ import {
   type WAPatchCreate,
   type WASocket,
 } from '@whiskeysockets/baileys'
-import { SECOND } from '../../base/time.js'
+import { SECOND } from '../../platform/base/time.js'
 import type { AppStateSync } from '../app-state-sync.js'
 import { AppStateKeyMissing, Declined } from './failure.js'
 

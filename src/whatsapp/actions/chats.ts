@@ -5,8 +5,8 @@ import {
   type WAMessageKey,
   type WASocket,
 } from '@whiskeysockets/baileys'
-import { chatKind } from '../../base/address.js'
-import { SECOND } from '../../base/time.js'
+import { chatKind } from '../../platform/base/address.js'
+import { SECOND } from '../../platform/base/time.js'
 import type { MessageRef } from '../types.js'
 import type { ChangeAppState } from './app-state.js'
 

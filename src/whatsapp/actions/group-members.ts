@@ -1,6 +1,6 @@
 import { type BinaryNode, getBinaryNodeChild, type WASocket } from '@whiskeysockets/baileys'
-import { isLid } from '../../base/address.js'
-import { SECOND } from '../../base/time.js'
+import { isLid } from '../../platform/base/address.js'
+import { SECOND } from '../../platform/base/time.js'
 import { userJid } from '../jid.js'
 
 export interface GroupHooks {

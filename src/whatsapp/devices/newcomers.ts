@@ -1,5 +1,5 @@
 import { type BinaryNode, getBinaryNodeChildren, type SignalKeyStore } from '@whiskeysockets/baileys'
-import { SECOND } from '../../base/time.js'
+import { SECOND } from '../../platform/base/time.js'
 
 /** Kept among the Signal keys, so that it lasts exactly as long as the link does. */
 const JOINED = 'group-join' as 'lid-mapping'

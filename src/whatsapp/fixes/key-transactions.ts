@@ -1,5 +1,5 @@
 import type { SignalKeyStore, SignalKeyStoreWithTransaction } from '@whiskeysockets/baileys'
-import { Lanes } from '../../base/lanes.js'
+import { Lanes } from '../../platform/base/lanes.js'
 
 /**
  * Baileys #2806: its key transactions enable an AsyncLocalStorage per socket and never disable it, so every promise

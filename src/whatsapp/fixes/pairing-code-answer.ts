@@ -1,5 +1,5 @@
 import { type BinaryNode, getBinaryNodeChild, type WASocket } from '@whiskeysockets/baileys'
-import { SECOND, within } from '../../base/time.js'
+import { SECOND, within } from '../../platform/base/time.js'
 
 export class PairingRefusedError extends Error {}
 

@@ -9,7 +9,7 @@ import {
   WA_CERT_DETAILS,
   type WASocket,
 } from '@whiskeysockets/baileys'
-import { SECOND } from '../../base/time.js'
+import { SECOND } from '../../platform/base/time.js'
 import { libsignalModule } from '../libsignal.js'
 import type { BaileysLogger } from '../quiet-logger.js'
 

@@ -1,4 +1,4 @@
-import { chatKind } from '../../base/address.js'
+import { chatKind } from '../../platform/base/address.js'
 import { uploadMedia, uploadPlain } from '../media-upload.js'
 import type { MediaKind, OutgoingFile } from '../types.js'
 import type { Destination, Writers } from './writers.js'

@@ -1,5 +1,5 @@
 import type { proto } from '@whiskeysockets/baileys'
-import { chatKind } from '../../base/address.js'
+import { chatKind } from '../../platform/base/address.js'
 import type { Upload } from '../media-upload.js'
 import type { OutgoingKinds, Target } from '../types.js'
 

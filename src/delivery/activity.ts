@@ -1,0 +1,79 @@
+import type { Core } from '../fleet/core.js'
+import type { Instance } from '../fleet/instance/instance.js'
+import { iso, SECOND } from '../platform/base/time.js'
+import { columns, prepared } from '../platform/db/prepared.js'
+import type { Tables } from '../platform/db/schema.js'
+
+const KEPT = 500
+
+type Level = Tables['logs']['level']
+
+export interface LogEntry {
+  id: string
+  timestamp: string
+  level: Level
+  message: string
+}
+
+const insertEntry = prepared((db, row: Omit<Tables['logs'], 'seq'>) =>
+  db.insertInto('logs').values(columns(row, 'instance_id', 'level', 'message', 'at')),
+)
+
+/** An instance's log for its staff. It holds no message text, and a crash may cost its last second. */
+export class Activity {
+  #unsaved: { level: Level; message: string; at: number }[] = []
+  #timer?: NodeJS.Timeout
+  #lastAt = 0
+  #sincePruning = KEPT
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly core: Core,
+  ) {}
+
+  add(level: Level, message: string): void {
+    // The time is the entry's id, so no two share one.
+    this.#lastAt = Math.max(Date.now(), this.#lastAt + 1)
+    const row = { level, message, at: this.#lastAt }
+    this.instance.log[level === 'warning' || level === 'error' ? 'warn' : 'debug'](message)
+    this.core.events.notify({ type: 'log', instance: this.instance, entry: entryOf(row) })
+    if (this.#unsaved.push(row) > KEPT) this.#unsaved.shift()
+    // On the full second, so that the entries of all instances share a commit.
+    this.#timer ??= setTimeout(() => this.flush(), SECOND - (Date.now() % SECOND)).unref()
+  }
+
+  /** Newest first. */
+  async list(limit = 50): Promise<LogEntry[]> {
+    await this.flush()
+    const rows = await this.core.store.db
+      .selectFrom('logs')
+      .select(['level', 'message', 'at'])
+      .where('instance_id', '=', this.instance.id)
+      .orderBy('seq', 'desc')
+      .limit(limit)
+      .execute()
+    return rows.map(entryOf)
+  }
+
+  async flush(): Promise<void> {
+    clearTimeout(this.#timer)
+    this.#timer = undefined
+    const instance_id = this.instance.id
+    const rows = this.#unsaved.splice(0)
+    if (!rows.length) return
+    this.#sincePruning += rows.length
+    const saving = this.core.store.write(async ({ db }) => {
+      for (const { level, message, at } of rows) await insertEntry(db, { instance_id, level, message, at })
+      if (this.#sincePruning < KEPT / 5) return
+      this.#sincePruning = 0
+      const own = db.selectFrom('logs').select('seq').where('instance_id', '=', instance_id)
+      const newestDropped = own.orderBy('seq', 'desc').limit(1).offset(KEPT)
+      await db.deleteFrom('logs').where('instance_id', '=', instance_id).where('seq', '<=', newestDropped).execute()
+    })
+    await saving.catch((err) => this.instance.log.debug({ err }, 'activity was not stored'))
+  }
+}
+
+function entryOf({ level, message, at }: { level: Level; message: string; at: number }): LogEntry {
+  return { id: String(at), timestamp: iso(at), level, message }
+}

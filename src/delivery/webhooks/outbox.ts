@@ -1,0 +1,171 @@
+import { setMaxListeners } from 'node:events'
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { SECOND, within } from '../../platform/base/time.js'
+import { newId } from '../../platform/base/tokens.js'
+import { columns, prepared } from '../../platform/db/prepared.js'
+import type { Tx } from '../../platform/db/store.js'
+import type { MessageRef } from '../../whatsapp/types.js'
+import { Courier } from './courier.js'
+import { type Delivery, headOf, PENDING, pullForward, realign } from './lines.js'
+import type { Secrets } from './signing.js'
+
+const DRAIN_MS = 5 * SECOND
+
+/** The inbound message that a webhook's answer would be the reply to. */
+export interface ReplyTo {
+  answers: MessageRef
+  receivedAt: number
+}
+
+export interface NewDelivery {
+  endpoint: string
+  chat: string
+  event: string
+  payload: object
+  replyTo?: ReplyTo
+}
+
+export interface Endpoint {
+  url: string
+  secrets: Secrets
+  headers?: Record<string, string>
+  /** Set by the operator in the environment, and so allowed to be private. */
+  trusted?: boolean
+  paused?: boolean
+}
+
+const GIVEN = [
+  'instance_id',
+  'endpoint',
+  'chat',
+  'id',
+  'event',
+  'payload',
+  'reply_to',
+  'next_at',
+  'created_at',
+] as const
+
+const insertDelivery = prepared((db, row: Pick<Delivery, (typeof GIVEN)[number]>) =>
+  db
+    .insertInto('deliveries')
+    .values({ ...columns(row, ...GIVEN), state: 'pending', aside: 0, attempts: 0, tries: '[]', not_before: 0 }),
+)
+
+/** The webhooks that an instance owes. Each endpoint has a courier of its own, so none can delay another. */
+export class Outbox {
+  readonly #couriers = new Map<string, Courier>()
+  readonly #cutOff = new AbortController()
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly core: Core,
+  ) {
+    setMaxListeners(0, this.#cutOff.signal)
+  }
+
+  /** Looked up at each try, so that a backlog follows a corrected URL. */
+  endpoint(name: string): Endpoint | undefined {
+    const { webhookUrl, webhookSecrets: secrets, antiBan } = this.instance.settings
+    const { config, subscriptions } = this.core
+    if (name === 'instance' || name === 'alert') {
+      const [own, fallback] =
+        name === 'instance'
+          ? [webhookUrl, config.defaultWebhookUrl]
+          : [antiBan.v2.alertsWebhook, config.alertWebhookUrl]
+      const url = own || fallback
+      return url ? { url, secrets, trusted: !own } : undefined
+    }
+    const subscription = subscriptions.get(name)
+    return subscription && { ...subscription, paused: !subscription.enabled }
+  }
+
+  async add(tx: Tx, { endpoint, chat, event, payload, replyTo }: NewDelivery): Promise<void> {
+    const now = Date.now()
+    const line = { instance_id: this.instance.id, endpoint, chat }
+    const head = await headOf(tx.db, line)
+    await insertDelivery(tx.db, {
+      instance_id: this.instance.id,
+      endpoint,
+      chat,
+      id: newId('msg'),
+      event,
+      payload: JSON.stringify(payload),
+      reply_to: replyTo ? JSON.stringify(replyTo) : null,
+      next_at: head ? null : now,
+      created_at: now,
+    })
+    if (head?.failing_since) {
+      // A head that is deep in its back-off must not keep a new message waiting for all of it.
+      const soon = Math.max(now + this.core.timings.poisonHoldMs / 3, head.not_before)
+      await tx.db
+        .updateTable('deliveries')
+        .set({ next_at: Math.ceil(soon) })
+        .where('seq', '=', head.seq)
+        .where('next_at', '>', Math.ceil(soon))
+        .execute()
+    }
+    tx.afterCommit(() => this.wake(endpoint))
+  }
+
+  /** A person has stepped in: whatever the webhook still answers for this chat is not sent. */
+  async forgoReplies({ db }: Tx, chat: string): Promise<void> {
+    await db
+      .updateTable('deliveries')
+      .set({ reply_to: null })
+      .where('instance_id', '=', this.instance.id)
+      .where('endpoint', '=', 'instance')
+      .where('chat', '=', chat)
+      .where(PENDING)
+      .execute()
+  }
+
+  async moveChat(tx: Tx, from: string, to: string): Promise<void> {
+    for (const endpoint of this.#couriers.keys()) {
+      const line = { instance_id: this.instance.id, endpoint, chat: to }
+      const { numUpdatedRows } = await tx.db
+        .updateTable('deliveries')
+        .set({ chat: to })
+        .where((eb) => eb.and({ ...line, chat: from }))
+        .where(PENDING)
+        .executeTakeFirstOrThrow()
+      if (!numUpdatedRows) continue
+      await realign(tx, line)
+      tx.afterCommit(() => this.wake(endpoint))
+    }
+  }
+
+  /** Tries an endpoint's backlog now, after a change to it. */
+  async hurry(endpoint: string): Promise<void> {
+    if (!this.#couriers.has(endpoint)) return
+    await this.core.store.write((tx) => pullForward(tx, { instance_id: this.instance.id, endpoint }))
+    this.wake(endpoint)
+  }
+
+  async resume(): Promise<void> {
+    const owed = await this.core.store.db
+      .selectFrom('deliveries')
+      .select('endpoint')
+      .distinct()
+      .where('instance_id', '=', this.instance.id)
+      .where('next_at', 'is not', null)
+      .execute()
+    for (const { endpoint } of owed) this.wake(endpoint)
+  }
+
+  wake(endpoint: string): void {
+    if (this.instance.signal.aborted) return
+    const courier = this.#couriers.get(endpoint) ?? new Courier(this.instance, this.core, endpoint, this.#cutOff.signal)
+    this.#couriers.set(endpoint, courier)
+    courier.wake()
+  }
+
+  /** A call that is cut off here is made again at the next start, under the same id. */
+  async stop(): Promise<void> {
+    const stopped = Promise.all([...this.#couriers.values()].map((courier) => courier.stop()))
+    await within(DRAIN_MS, stopped)
+    this.#cutOff.abort()
+    await stopped
+  }
+}

@@ -1,0 +1,91 @@
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { prepared } from '../../platform/db/prepared.js'
+import type { Tx } from '../../platform/db/store.js'
+import { replyIn } from './answer.js'
+import type { Call, Try } from './call.js'
+import { advance, type Delivery, headOf, inLine } from './lines.js'
+import type { ReplyTo } from './outbox.js'
+
+/** The longest wait between tries, in units of the first: 15 minutes. */
+const MAX_BACKOFF = 900
+const TRIES_KEPT = 200
+
+function withTry({ attempts, tries }: Pick<Delivery, 'attempts' | 'tries'>, { at, status, durationMs, error }: Call) {
+  const log: Try[] = [...JSON.parse(tries), { at, status, durationMs, error }]
+  return { attempts: attempts + 1, tries: JSON.stringify(log.slice(-TRIES_KEPT)) }
+}
+
+const selectReplyTo = prepared((db, { seq }: Pick<Delivery, 'seq'>) =>
+  db.selectFrom('deliveries').select(['chat', 'reply_to']).where('seq', '=', seq),
+)
+
+const markDelivered = prepared((db, { seq, attempts, tries }: Pick<Delivery, 'seq' | 'attempts' | 'tries'>) =>
+  db
+    .updateTable('deliveries')
+    .set({ attempts, tries, state: 'delivered', next_at: null, reply_to: null })
+    .where('seq', '=', seq),
+)
+
+/** The reply is queued by the same write that ends the delivery, so one inbound message gets one reply. */
+export async function recordSuccess(tx: Tx, instance: Instance, delivery: Delivery, call: Call): Promise<void> {
+  const { seq } = delivery
+  // Read again: a person may have stepped in, or the chat been merged, while the receiver was thinking.
+  const [row] = (await selectReplyTo(tx.db, { seq })).rows
+  if (!row) return
+  await markDelivered(tx.db, { seq, ...withTry(delivery, call) })
+  await advance(tx, { instance_id: delivery.instance_id, endpoint: delivery.endpoint, chat: row.chat })
+  const text = row.reply_to && replyIn(call.body)
+  if (!row.reply_to || !text) return
+  const chat = await instance.identities.canonical(tx.db, row.chat)
+  if (await instance.handoff.isActive(tx.db, chat)) return
+  await instance.queue.addReply(tx, chat, text, JSON.parse(row.reply_to) as ReplyTo)
+}
+
+export async function recordFailure(
+  tx: Tx,
+  instance: Instance,
+  { timings }: Core,
+  seq: number,
+  call: Call,
+  { final }: { final: boolean },
+): Promise<void> {
+  const row = await tx.db.selectFrom('deliveries').selectAll().where('seq', '=', seq).executeTakeFirst()
+  if (!row) return
+  const now = Date.now()
+  const since = row.failing_since ?? call.at
+  const leads = Boolean(row.aside) || (await headOf(tx.db, row))?.seq === seq
+  const dead = final || (leads && now - since >= timings.deliveryWindowMs)
+  // Waiting as long again as it has been failing doubles the wait, and tries that were brought forward do not count.
+  let next = now + Math.min(now - since + timings.retryMs, MAX_BACKOFF * timings.retryMs)
+  if (
+    leads &&
+    !row.aside &&
+    (await inLine(tx.db, row)
+      .select('seq')
+      .where('attempts', '=', 0)
+      .where('seq', '>', seq)
+      .limit(1)
+      .executeTakeFirst())
+  ) {
+    // Something untried waits behind it, and gets its chance after a try at the end of the hold.
+    const holdEnds = since + timings.poisonHoldMs
+    next = Math.min(next, now < holdEnds ? holdEnds : now + timings.poisonHoldMs / 3)
+  }
+  const not_before = call.retryAfterMs ? now + call.retryAfterMs : 0
+  await tx.db
+    .updateTable('deliveries')
+    .set({
+      ...withTry(row, call),
+      state: dead ? 'dead' : 'pending',
+      failing_since: since,
+      not_before,
+      next_at: leads && !dead ? Math.ceil(Math.max(next, not_before)) : null,
+    })
+    .where('seq', '=', seq)
+    .execute()
+  if (dead) await advance(tx, row, { afterDeath: true })
+  if (!dead && row.attempts) return
+  const outcome = dead ? 'was given up' : 'will be tried again'
+  tx.afterCommit(() => instance.activity.add(dead ? 'error' : 'warning', `Webhook ${row.id} ${outcome}: ${call.error}`))
+}

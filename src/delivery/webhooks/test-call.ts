@@ -1,0 +1,78 @@
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { phoneJid } from '../../platform/base/address.js'
+import { badRequest } from '../../platform/base/errors.js'
+import { iso } from '../../platform/base/time.js'
+import { newId } from '../../platform/base/tokens.js'
+import type { MessageView } from '../../records/archive/view.js'
+import { callEndpoint } from './call.js'
+import { instancePayload } from './instance-payload.js'
+
+/** From a range that is reserved for fiction, so a bot that answers through the API reaches nobody. */
+const SENDER = phoneJid('447700900000')
+const SHOWN_CHARACTERS = 500
+
+function shownBody(body: string): unknown {
+  const start = body.slice(0, SHOWN_CHARACTERS)
+  try {
+    return JSON.parse(start)
+  } catch {
+    return start
+  }
+}
+
+/** Posts a made-up message to the instance webhook, signed like a real one. Its reply is shown and not sent. */
+export async function testWebhook(instance: Instance, core: Core) {
+  const endpoint = instance.outbox.endpoint('instance')
+  if (!endpoint) {
+    throw badRequest(
+      'no_webhook_url',
+      'No webhook URL configured for this instance',
+      `Set webhookUrl with PUT /api/instances/${instance.id}/webhook.`,
+    )
+  }
+  const message: MessageView = {
+    id: newId('test'),
+    direction: 'inbound',
+    from: SENDER,
+    to: instance.ownJid,
+    text: 'This is a test of your webhook.',
+    mediaUrl: null,
+    mediaType: null,
+    mimeType: null,
+    fileName: null,
+    timestamp: iso(Date.now()),
+    status: 'received',
+    type: 'text',
+    chatJid: SENDER,
+    senderName: 'Webhook test',
+    origin: 'contact',
+    details: {},
+    error: null,
+    mediaState: null,
+    mediaId: null,
+    starred: false,
+    editedAt: null,
+    deletedAt: null,
+    reactions: [],
+    topics: [],
+  }
+  const payload = JSON.stringify({
+    ...instancePayload(instance, message, { sender: SENDER, humanMode: false }),
+    event: 'test',
+  })
+  const { status, error, body } = await callEndpoint(
+    instance,
+    core,
+    endpoint,
+    { id: newId('msg'), payload },
+    instance.signal,
+  )
+  return {
+    success: !error,
+    webhookUrl: endpoint.url,
+    ...(status !== null && { responseStatus: status, responseBody: shownBody(body) }),
+    ...(error && { error }),
+    message: error ? 'The test did not get through' : 'The webhook took the test',
+  }
+}

@@ -1,0 +1,72 @@
+import type { LogEntry } from '../delivery/activity.js'
+import type { GatewayEvent, Notice } from '../delivery/events/catalogue.js'
+import type { Events } from '../delivery/events/events.js'
+import type { Caller } from '../records/tenants/caller.js'
+import { type InstanceView, instanceView } from './instance/view.js'
+import type { Registry } from './registry.js'
+
+export interface Owned {
+  id: string
+  tenantId: string
+}
+
+/** A notice as a client may get it, from whichever node it arose on. */
+export type News = { instance: Owned } & (
+  | { type: 'event'; event: GatewayEvent }
+  | { type: 'log'; entry: LogEntry }
+  | { type: 'instance_deleted' }
+  | { type: 'instance_created' | 'instance_status' | 'instance_updated'; view: InstanceView }
+)
+
+export interface SenderWanted {
+  caller: Caller
+  phone?: string
+  canWait: boolean
+}
+
+/** Thrown where a request has to be handled by another node. */
+export class Elsewhere extends Error {
+  constructor(readonly url: string) {
+    super('the request belongs to another node')
+  }
+}
+
+/** All instances of the deployment. The registry has only those that run in this process. */
+export interface Fleet {
+  find(id: string): Promise<Owned | undefined>
+  /** Oldest first. */
+  views(caller: Caller): Promise<InstanceView[]>
+  countOf(tenantId: string): Promise<number>
+  totals(): Promise<{ total: number; connected: number }>
+  /** Gives the numbers whose phones may still list the gateway. */
+  removeAllOf(tenantId: string): Promise<string[]>
+  /** Each of these throws `Elsewhere` when the instance it is about runs, or should run, on another node. */
+  routeSend(wanted: SenderWanted): Promise<void>
+  routeNew(forwarded: boolean, number?: { tenantId: string; phone: string }): Promise<void>
+  /** Returns the way to stop listening. */
+  listen(listener: (news: News) => void): () => void
+}
+
+export function newsOf(notice: Notice): News {
+  const instance = { id: notice.instance.id, tenantId: notice.instance.tenantId }
+  if (notice.type === 'event' || notice.type === 'log') return { ...notice, instance }
+  if (notice.type === 'instance_deleted') return { type: notice.type, instance }
+  return { type: notice.type, instance, view: instanceView(notice.instance, { readOnly: false }) }
+}
+
+/** The fleet of a gateway that runs alone. */
+export const localFleet = (instances: Registry, events: Events): Fleet => ({
+  find: async (id) => instances.get(id),
+  views: async (caller) => instances.visibleTo(caller).map((instance) => instanceView(instance, caller)),
+  countOf: async (tenantId) => instances.ofTenant(tenantId).length,
+  async totals() {
+    const all = instances.all()
+    return { total: all.length, connected: all.filter(({ link }) => link.session).length }
+  },
+  async removeAllOf(tenantId) {
+    return (await Promise.all(instances.ofTenant(tenantId).map((instance) => instances.remove(instance)))).flat()
+  },
+  async routeSend() {},
+  async routeNew() {},
+  listen: (listener) => events.listen((notice) => listener(newsOf(notice))),
+})

@@ -1,0 +1,102 @@
+import { newSecrets, type Secrets } from '../../delivery/webhooks/signing.js'
+import { type AntiBanConfig, applyLegacy, defaultAntiBan } from '../../messaging/antiban/settings.js'
+import { defaultHandoff, type HandoffSettings } from '../../messaging/behavior/handoff-settings.js'
+import { applyBehavior, type Behavior, type BehaviorView, defaultBehavior } from '../../messaging/behavior/settings.js'
+import { SECOND } from '../../platform/base/time.js'
+import { PROXY_PROTOCOLS } from '../../platform/net/dial.js'
+import type { HttpClient } from '../../platform/net/http-client.js'
+
+export interface GeneralSettings {
+  /** `text` sends buttons and lists as numbered text, for phones that do not draw the controls. */
+  interactiveMode: 'native' | 'text'
+  forwardGroups: boolean
+  rejectCalls: boolean
+  webhookTimeoutMs: number
+  /** The HTTP status of a send that the gate refuses. */
+  refusalStatus: 200 | 429
+  proxyUrl: string | null
+}
+
+export interface WantedProfile {
+  name?: string
+  about?: string
+  pictureUrl?: string
+}
+
+export interface InstanceSettings extends GeneralSettings {
+  webhookUrl: string | null
+  webhookSecrets: Secrets
+  behavior: Behavior
+  handoff: HandoffSettings
+  antiBan: AntiBanConfig
+  /** Profile changes that wait until WhatsApp allows them. */
+  wantedProfile: WantedProfile
+  /** The number a pairing code was last asked for. WhatsApp may know the account by other digits. */
+  pairedAs: string | null
+}
+
+export const defaultSettings = (): InstanceSettings => ({
+  interactiveMode: 'native',
+  forwardGroups: false,
+  rejectCalls: false,
+  webhookTimeoutMs: 30 * SECOND,
+  refusalStatus: 200,
+  proxyUrl: null,
+  webhookUrl: null,
+  webhookSecrets: newSecrets(),
+  behavior: defaultBehavior(),
+  handoff: defaultHandoff(),
+  antiBan: defaultAntiBan(),
+  wantedProfile: {},
+  pairedAs: null,
+})
+
+/** What the create, update, onboard and settings routes can change, in the API's names. */
+export interface InstancePatch extends Partial<GeneralSettings> {
+  name?: string
+  webhookUrl?: string | null
+  behaviorSettings?: Partial<BehaviorView>
+  antiBanSettings?: Parameters<typeof applyLegacy>[1]
+}
+
+const PASSWORD_MASK = '***'
+
+function maskPassword(text: string): string {
+  const url = new URL(text)
+  if (!url.password) return text
+  url.password = PASSWORD_MASK
+  return url.href
+}
+
+export const generalView = (settings: InstanceSettings): GeneralSettings => ({
+  interactiveMode: settings.interactiveMode,
+  forwardGroups: settings.forwardGroups,
+  rejectCalls: settings.rejectCalls,
+  webhookTimeoutMs: settings.webhookTimeoutMs,
+  refusalStatus: settings.refusalStatus,
+  proxyUrl: settings.proxyUrl && maskPassword(settings.proxyUrl),
+})
+
+export async function checkPatch(http: HttpClient, { webhookUrl, proxyUrl }: InstancePatch): Promise<void> {
+  if (webhookUrl?.trim()) await http.check(webhookUrl.trim(), 'webhookUrl')
+  if (proxyUrl?.trim()) await http.check(proxyUrl.trim(), 'proxyUrl', PROXY_PROTOCOLS)
+}
+
+export function applyPatch(current: InstanceSettings, patch: InstancePatch): InstanceSettings {
+  const url = (given: string | null | undefined, old: string | null): string | null =>
+    given === undefined ? old : given?.trim() || null
+  // A client that writes back what it read sends the masked password.
+  const sameProxy = patch.proxyUrl === generalView(current).proxyUrl
+  return {
+    ...current,
+    interactiveMode: patch.interactiveMode ?? current.interactiveMode,
+    forwardGroups: patch.forwardGroups ?? current.forwardGroups,
+    rejectCalls: patch.rejectCalls ?? current.rejectCalls,
+    webhookTimeoutMs: patch.webhookTimeoutMs ?? current.webhookTimeoutMs,
+    refusalStatus: patch.refusalStatus ?? current.refusalStatus,
+    proxyUrl: sameProxy ? current.proxyUrl : url(patch.proxyUrl, current.proxyUrl),
+    webhookUrl: url(patch.webhookUrl, current.webhookUrl),
+    behavior: patch.behaviorSettings ? applyBehavior(current.behavior, patch.behaviorSettings) : current.behavior,
+    antiBan: patch.antiBanSettings ? applyLegacy(current.antiBan, patch.antiBanSettings) : current.antiBan,
+  }
+}

@@ -1,0 +1,46 @@
+import { legacyView } from '../../messaging/antiban/settings.js'
+import { behaviorView } from '../../messaging/behavior/settings.js'
+import { iso, isoOrNull, SECOND } from '../../platform/base/time.js'
+import type { Instance } from './instance.js'
+
+/** A QR or code links a phone, so a caller that may only read is not shown one. */
+export interface Viewer {
+  readOnly: boolean
+}
+
+export function connectionView({ link }: Instance, { readOnly }: Viewer) {
+  return {
+    status: link.status,
+    phone: link.session ? link.phone : null,
+    connectedAt: isoOrNull(link.connectedAt),
+    uptime: link.connectedAt === null ? null : Math.floor((Date.now() - link.connectedAt) / SECOND),
+    pairingCode: readOnly ? null : link.pairingCode,
+    qrCode: readOnly ? null : link.qrCode,
+    disconnectReason: link.disconnectReason,
+  }
+}
+
+export type InstanceView = ReturnType<typeof instanceView>
+
+export const viewFor = (view: InstanceView, { readOnly }: Viewer): InstanceView =>
+  readOnly ? { ...view, qrCode: null, pairingCode: null } : view
+
+export function instanceView(instance: Instance, viewer: Viewer) {
+  const { phone, uptime: _uptime, ...connection } = connectionView(instance, viewer)
+  const { settings } = instance
+  return {
+    id: instance.id,
+    tenantId: instance.tenantId,
+    name: instance.name,
+    ...connection,
+    linked: instance.link.linked,
+    connectedPhone: phone,
+    webhookUrl: settings.webhookUrl ?? '',
+    behaviorSettings: behaviorView(settings.behavior),
+    antiBanSettings: legacyView(settings.antiBan),
+    antiBanHealth: instance.guard.legacyHealth(),
+    risk: instance.guard.health().risk,
+    paused: instance.guard.paused,
+    createdAt: iso(instance.createdAt),
+  }
+}

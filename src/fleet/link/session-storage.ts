@@ -1,0 +1,150 @@
+import { applyReceipt } from '../../messaging/outbound/status.js'
+import { SECOND, within } from '../../platform/base/time.js'
+import { columns, prepared } from '../../platform/db/prepared.js'
+import type { Tables } from '../../platform/db/schema.js'
+import type { Db, Tx } from '../../platform/db/store.js'
+import type { Vault } from '../../platform/db/vault.js'
+import { readResendable } from '../../records/archive/resendable.js'
+import type { KeyChange, SessionStorage } from '../../whatsapp/types.js'
+import type { Core } from '../core.js'
+import type { Instance } from '../instance/instance.js'
+import type { LinkRecord } from './link-record.js'
+
+/** Rows per statement, which keeps the bound values under every database's limit. */
+const CHUNK = 200
+/** Up to so many rows, a prepared statement for each is quicker than building one for all. */
+const FEW = 4
+/** How long a retry receipt waits for its chat's earlier messages, which a slow download can hold up. */
+const SETTLE_MS = 2 * SECOND
+
+type KeyName = Omit<Tables['signal_keys'], 'value'>
+
+const upsertKeys = (db: Db, rows: Tables['signal_keys'][]) =>
+  db
+    .insertInto('signal_keys')
+    .values(rows)
+    .onConflict((conflict) =>
+      conflict.columns(['instance_id', 'type', 'id']).doUpdateSet((eb) => ({ value: eb.ref('excluded.value') })),
+    )
+
+const upsertKey = prepared((db, row: Tables['signal_keys']) =>
+  upsertKeys(db, [columns(row, 'instance_id', 'type', 'id', 'value')]),
+)
+
+const selectKey = prepared((db, { instance_id, type, id }: KeyName) =>
+  db
+    .selectFrom('signal_keys')
+    .select('value')
+    .where('instance_id', '=', instance_id)
+    .where('type', '=', type)
+    .where('id', '=', id),
+)
+
+export async function writeCredentials(
+  { db }: Tx,
+  vault: Vault,
+  instance_id: string,
+  credentials: string,
+): Promise<void> {
+  const value = vault.seal(credentials)
+  await db
+    .insertInto('credentials')
+    .values({ instance_id, value })
+    .onConflict((conflict) => conflict.column('instance_id').doUpdateSet({ value }))
+    .execute()
+}
+
+export async function writeKeys({ db }: Tx, vault: Vault, instance_id: string, keys: KeyChange[]): Promise<void> {
+  const rows = keys.flatMap(({ type, id, value }) =>
+    value === null ? [] : { instance_id, type, id, value: vault.seal(value) },
+  )
+  if (rows.length <= FEW) for (const row of rows) await upsertKey(db, row)
+  else for (let at = 0; at < rows.length; at += CHUNK) await upsertKeys(db, rows.slice(at, at + CHUNK)).execute()
+  for (const { type, id } of keys.filter(({ value }) => value === null)) {
+    await db
+      .deleteFrom('signal_keys')
+      .where('instance_id', '=', instance_id)
+      .where('type', '=', type)
+      .where('id', '=', id)
+      .execute()
+  }
+}
+
+/** The database as one instance's sessions see it. */
+export function sessionStorage(instance: Instance, core: Core, link: LinkRecord): SessionStorage {
+  const { store, vault } = core
+  const { id: instanceId } = instance
+  return {
+    async readCredentials() {
+      const row = await store.db
+        .selectFrom('credentials')
+        .select('value')
+        .where('instance_id', '=', instanceId)
+        .executeTakeFirst()
+      return row && vault.open(row.value)
+    },
+
+    async readKeys(type, ids) {
+      const found = new Map<string, string>()
+      if (ids.length <= FEW) {
+        for (const id of ids) {
+          const [row] = (await selectKey(store.db, { instance_id: instanceId, type, id })).rows
+          if (row) found.set(id, vault.open(row.value))
+        }
+        return found
+      }
+      for (let at = 0; at < ids.length; at += CHUNK) {
+        const rows = await store.db
+          .selectFrom('signal_keys')
+          .select(['id', 'value'])
+          .where('instance_id', '=', instanceId)
+          .where('type', '=', type)
+          .where('id', 'in', ids.slice(at, at + CHUNK))
+          .execute()
+        for (const { id, value } of rows) found.set(id, vault.open(value))
+      }
+      return found
+    },
+
+    commit: ({ credentials, keys, journal, identities }) =>
+      store.write(async (tx) => {
+        if (credentials) await writeCredentials(tx, vault, instanceId, credentials)
+        if (credentials && !link.linked) await link.paired(tx)
+        await writeKeys(tx, vault, instanceId, keys)
+        for (const pair of identities) await instance.identities.learn(tx, pair)
+        for (const entry of journal) await instance.arrivals.journal(tx, entry)
+      }),
+
+    async readJournal(hash) {
+      const row = await store.db
+        .selectFrom('journal')
+        .select('payload')
+        .where('instance_id', '=', instanceId)
+        .where('hash', '=', hash)
+        .executeTakeFirst()
+      return row && (row.payload === null ? null : vault.open(row.payload))
+    },
+
+    changesStored: () => instance.arrivals.changesStored(),
+
+    storeReceipt: (receipt) => store.write((tx) => applyReceipt(tx, instance, core, receipt)),
+
+    async readSentMessage(id, jid, user) {
+      const chat = await instance.identities.canonical(store.db, jid)
+      // The owner may have deleted it on the phone a moment ago.
+      await within(SETTLE_MS, instance.arrivals.settled(chat))
+      const asker = user === instance.ownJid ? undefined : await instance.identities.aliases(store.db, user)
+      return readResendable(store.db, instanceId, { id, chat, asker })
+    },
+
+    async readGroupsWith(jids) {
+      const rows = await store.db
+        .selectFrom('group_members')
+        .select('group_jid')
+        .where('instance_id', '=', instanceId)
+        .where('jid', 'in', jids)
+        .execute()
+      return rows.map(({ group_jid }) => group_jid)
+    },
+  }
+}

@@ -1,0 +1,40 @@
+import { DAY, HOUR } from '../../platform/base/time.js'
+import type { Send } from './types.js'
+import { Recent, Timeline } from './windows.js'
+
+export interface LedgerEntry extends Omit<Send, 'stranger'> {
+  at: number
+}
+
+/** The sends of the last day, indexed for each question that a rule asks. Entries must come in order of time. */
+export class Ledger {
+  readonly sends = new Timeline(DAY)
+  readonly coldSends = new Timeline(DAY)
+  readonly chats = { hour: new Recent(HOUR), day: new Recent(DAY) }
+  readonly coldChats = { hour: new Recent(HOUR), day: new Recent(DAY) }
+  readonly #byText = new Map<string, Timeline>()
+  readonly #texts = new Recent(HOUR, (hash) => this.#byText.delete(hash))
+
+  add({ at, chat, cold, textHash }: LedgerEntry): void {
+    this.sends.add(at)
+    this.chats.hour.add(chat, at)
+    this.chats.day.add(chat, at)
+    if (!cold) return
+    this.coldSends.add(at)
+    this.coldChats.hour.add(chat, at)
+    this.coldChats.day.add(chat, at)
+    if (!textHash) return
+    this.#texts.add(textHash, at)
+    const times = this.withText(textHash)
+    times.add(at)
+    this.#byText.set(textHash, times)
+  }
+
+  withText(hash: string): Timeline {
+    return this.#byText.get(hash) ?? new Timeline(HOUR)
+  }
+
+  moveChat(from: string, to: string): void {
+    for (const recent of [...Object.values(this.chats), ...Object.values(this.coldChats)]) recent.merge(from, to)
+  }
+}

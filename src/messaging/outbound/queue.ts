@@ -1,0 +1,189 @@
+import { sql } from 'kysely'
+import type { ReplyTo } from '../../delivery/webhooks/outbox.js'
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { shown } from '../../platform/base/address.js'
+import { notFound, Refusal } from '../../platform/base/errors.js'
+import { type Page, type PageRequest, pageSize, readCursor, toPage } from '../../platform/base/page.js'
+import { iso, isoOrNull, MINUTE } from '../../platform/base/time.js'
+import type { Origin } from '../../platform/db/schema.js'
+import type { Db, Tx } from '../../platform/db/store.js'
+import { insertMessage } from '../../records/archive/messages.js'
+import { newMessageId } from '../../whatsapp/compose.js'
+import { graceMs } from '../behavior/settings.js'
+import type { Send } from './clearance.js'
+import { contentOf, type Schedule } from './draft.js'
+import { insertSend, unparkAll, unparkChat } from './queries.js'
+import { markFailed } from './status.js'
+
+/** For API sends. Webhook replies are never turned away. */
+export const QUEUE_CAP = 5000
+
+export interface NewSend extends Send {
+  id?: string
+  schedule?: Schedule
+  notBefore?: number
+  /** Given for a message that is stored on its way to the wire. */
+  raw?: Buffer
+}
+
+export interface QueuedView {
+  messageId: string
+  chatJid: string
+  to: string
+  type: string
+  text: string
+  origin: Origin
+  tries: number
+  sendAt: string
+  expiresAt: string | null
+  heldBy: string | null
+}
+
+/** The messages that WhatsApp has not acked yet, as rows. The dispatcher works them off. */
+export class SendQueue {
+  constructor(
+    private readonly instance: Instance,
+    private readonly core: Core,
+  ) {}
+
+  /** Chooses the message's WhatsApp id and stores it, which is what makes every later try the same message. */
+  async add(
+    tx: Tx,
+    { id = newMessageId(), chat, origin, request, schedule, notBefore = 0, raw }: NewSend,
+  ): Promise<{ id: string; seq: number }> {
+    const { instance } = this
+    const now = Date.now()
+    const { type, text, details } = contentOf(request.draft)
+    const { seq } = await insertMessage(tx, {
+      instance_id: instance.id,
+      id,
+      chat,
+      origin,
+      sender: instance.ownJid,
+      direction: 'outbound',
+      type,
+      text,
+      details: JSON.stringify(details),
+      media_id: request.mediaId,
+      topics: instance.topics.of(text),
+      status: 'queued',
+      raw,
+      at: now,
+    })
+    const sendAt = Math.max(schedule?.sendAt ?? 0, now)
+    await insertSend(tx.db, {
+      instance_id: instance.id,
+      id,
+      chat,
+      origin,
+      message_seq: seq,
+      request: JSON.stringify(request),
+      tries: raw ? 1 : 0,
+      send_at: sendAt,
+      retry_at: Math.max(sendAt, notBefore),
+      expires_at: schedule?.expiresAt ?? null,
+    })
+    if (!raw) tx.afterCommit(() => instance.dispatcher.wake())
+    return { id, seq }
+  }
+
+  async addReply(tx: Tx, chat: string, text: string, { answers, receivedAt }: ReplyTo): Promise<void> {
+    const notBefore = receivedAt + graceMs(this.instance.settings.behavior)
+    await this.add(tx, { chat, origin: 'reply', request: { draft: { type: 'text', text }, answers }, notBefore })
+  }
+
+  async assertRoom({ db }: Tx): Promise<void> {
+    const { count } = await this.#own(db)
+      .select(({ fn }) => fn.countAll().as('count'))
+      .where('origin', '=', 'api')
+      .executeTakeFirstOrThrow()
+    if (Number(count) < QUEUE_CAP) return
+    const hint = 'Wait for it to drain, or cancel some with DELETE .../queue/{messageId}.'
+    throw new Refusal(
+      429,
+      'queue_full',
+      `The send queue of this instance is full: it holds ${QUEUE_CAP} messages`,
+      hint,
+      MINUTE,
+    )
+  }
+
+  /** In the order in which they are due. */
+  async list(request: PageRequest): Promise<Page<QueuedView>> {
+    const cursor = readCursor(request, 2)
+    let query = this.#own(this.core.store.db).selectAll()
+    if (cursor) query = query.where(sql<boolean>`(send_at, message_seq) > (${sql.join(cursor)})`)
+    const rows = await query
+      .orderBy('send_at')
+      .orderBy('message_seq')
+      .limit(pageSize(request) + 1)
+      .execute()
+    const { items, nextCursor } = toPage(rows, request, (row) => [row.send_at, row.message_seq])
+    const views = items.map((row): QueuedView => {
+      const { type, text } = contentOf(JSON.parse(row.request).draft)
+      const heldBy =
+        row.send_at > Date.now() ? 'schedule' : (this.instance.dispatcher.holdOn(row.origin) ?? row.held_by)
+      const times = { sendAt: iso(row.send_at), expiresAt: isoOrNull(row.expires_at) }
+      return {
+        messageId: row.id,
+        chatJid: row.chat,
+        to: shown(row.chat),
+        type,
+        text,
+        origin: row.origin,
+        tries: row.tries,
+        ...times,
+        heldBy,
+      }
+    })
+    return { items: views, nextCursor }
+  }
+
+  cancel(messageId: string): Promise<void> {
+    const { instance, core } = this
+    return core.store.write(async (tx) => {
+      const message = await tx.db
+        .selectFrom('messages')
+        .leftJoin('sends', 'sends.message_seq', 'messages.seq')
+        .select(['seq', 'status', 'tries'])
+        .where('messages.instance_id', '=', instance.id)
+        .where('messages.id', '=', messageId)
+        .where('direction', '=', 'outbound')
+        .executeTakeFirst()
+      if (!message || message.status === 'failed') throw notFound('Queued message')
+      if (message.tries !== 0)
+        throw new Refusal(409, 'already_sent', 'This message has already gone to WhatsApp, and cannot be cancelled')
+      await markFailed(tx, instance, core, message.seq, { code: 'cancelled', message: 'It was cancelled.' })
+    })
+  }
+
+  async dropReplies(tx: Tx, chat: string): Promise<void> {
+    const waiting = await this.#own(tx.db)
+      .select('message_seq')
+      .where('chat', '=', chat)
+      .where('origin', '!=', 'api')
+      .where('tries', '=', 0)
+      .execute()
+    for (const { message_seq } of waiting) {
+      await markFailed(tx, this.instance, this.core, message_seq, {
+        code: 'handoff',
+        message: 'A person took the chat over first.',
+      })
+    }
+  }
+
+  /** Has the gate asked again about messages that it held: one chat's, or all. */
+  async release(tx: Tx, chat?: string): Promise<void> {
+    const instanceId = this.instance.id
+    const now = Date.now()
+    const { numAffectedRows } = await (chat === undefined
+      ? unparkAll(tx.db, { instanceId, now })
+      : unparkChat(tx.db, { instanceId, now, chat }))
+    if (numAffectedRows) tx.afterCommit(() => this.instance.dispatcher.wake())
+  }
+
+  #own(db: Db) {
+    return db.selectFrom('sends').where('instance_id', '=', this.instance.id)
+  }
+}

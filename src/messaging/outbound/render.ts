@@ -1,0 +1,88 @@
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { messageOf, Refusal } from '../../platform/base/errors.js'
+import { readChat } from '../../records/archive/chats.js'
+import type { MessageDetails, Outgoing, OutgoingContext } from '../../whatsapp/types.js'
+import { type Draft, kindOf } from './kinds/index.js'
+import type { InChat, Scene } from './kinds/kind.js'
+import type { Menu } from './kinds/menus.js'
+import { copyOf, findStored, liveGroup, requireStored, targetOf } from './kinds/stored.js'
+import { isMenu, numberedText } from './numbered-menu.js'
+
+export interface Rendered {
+  /** The chat in the form that the contact last wrote from. The relay chooses the form on the wire. */
+  to: string
+  raw: Buffer
+  /** What the archive can show of it now, and could not from the draft. */
+  noted?: MessageDetails
+  /** Set when a menu went as numbered text. */
+  numbered?: Menu
+}
+
+/** Refuses a draft that quotes or is about a message which does not allow it. */
+export async function vetReferences(where: InChat, draft: Draft, options?: { queued: boolean }): Promise<void> {
+  if (draft.quotedId) await requireStored(where, draft.quotedId, options)
+  // A reaction may be to a message from before the archive began.
+  if ('targetId' in draft && draft.type !== 'reaction') {
+    const target = await requireStored(where, draft.targetId, options)
+    await kindOf(draft.type).vet?.(draft, target, where)
+  }
+  if (draft.albumId && (await findStored(where, draft.albumId))?.status === 'failed') {
+    throw new Refusal(409, 'album_not_sent', 'The album that it belongs to was not sent')
+  }
+}
+
+async function quoteOf(scene: Scene, id: string): Promise<OutgoingContext['quoted']> {
+  const row = await requireStored(scene, id)
+  scene.note({ quotedText: row.text || `[${row.type}]` })
+  return { ...(await targetOf(scene, row)), ...(await copyOf(scene, row)) }
+}
+
+async function compose(instance: Instance, outgoing: Outgoing, to: string, hasFiles: boolean): Promise<Buffer> {
+  try {
+    return await instance.link.requireSession().compose(outgoing, to)
+  } catch (error) {
+    if (error instanceof Refusal || !hasFiles) throw error
+    const problem = `The file could not be uploaded to WhatsApp: ${messageOf(error)}`
+    throw new Refusal(503, 'whatsapp_unavailable', problem, 'Nothing was sent. Try again.')
+  }
+}
+
+/** Makes the WhatsApp message for a draft, fetching and uploading its files. */
+export async function render(instance: Instance, core: Core, chat: string, draft: Draft): Promise<Rendered> {
+  const known = await readChat(core.store.db, instance.id, chat)
+  const to = known?.address ?? chat
+  const disposals: (() => Promise<void>)[] = []
+  let noted: MessageDetails | undefined
+  const scene: Scene = {
+    instance,
+    core,
+    chat,
+    to,
+    async fetch(request) {
+      const { file, dispose } = await core.media.prepare(request, instance.tenantId)
+      disposals.push(dispose)
+      return file
+    },
+    note(details) {
+      noted = { ...noted, ...details }
+    },
+  }
+  await vetReferences(scene, draft)
+  const context: OutgoingContext = {
+    quoted: draft.quotedId ? await quoteOf(scene, draft.quotedId) : undefined,
+    mentions: draft.mentions,
+    albumId: draft.albumId,
+    disappearingSeconds: (await liveGroup(scene))?.disappearingSeconds ?? known?.disappearing_seconds,
+  }
+  const numbered = isMenu(draft) && instance.settings.interactiveMode === 'text' ? draft : undefined
+  try {
+    const outgoing: Outgoing = numbered
+      ? { type: 'text', text: numberedText(numbered) }
+      : await kindOf(draft.type).make(draft, scene)
+    const raw = await compose(instance, { ...outgoing, context }, to, disposals.length > 0)
+    return { to, raw, noted, numbered }
+  } finally {
+    await Promise.all(disposals.map((dispose) => dispose()))
+  }
+}

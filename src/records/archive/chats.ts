@@ -1,0 +1,147 @@
+import { type Selectable, sql } from 'kysely'
+import { prepared } from '../../platform/db/prepared.js'
+import type { Tables } from '../../platform/db/schema.js'
+import type { Db, Tx } from '../../platform/db/store.js'
+
+export type ChatRow = Selectable<Tables['chats']>
+
+const KEY = ['instance_id', 'jid'] as const
+
+export const READ = { unread: 0, marked_unread: 0 } as const
+
+type ChatKey = Pick<ChatRow, (typeof KEY)[number]>
+
+const selectChat = prepared((db, { instance_id, jid }: ChatKey) =>
+  db.selectFrom('chats').selectAll().where('instance_id', '=', instance_id).where('jid', '=', jid),
+)
+
+export const readChat = async (db: Db, instance_id: string, jid: string): Promise<ChatRow | undefined> =>
+  (await selectChat(db, { instance_id, jid })).rows[0]
+
+export async function updateChat(
+  { db }: Tx,
+  instance_id: string,
+  jid: string,
+  values: Partial<ChatRow>,
+): Promise<void> {
+  await db
+    .insertInto('chats')
+    .values({ ...values, instance_id, jid })
+    .onConflict((conflict) => conflict.columns(KEY).doUpdateSet(values))
+    .execute()
+}
+
+const LATER_MESSAGE = sql<number>`case when chats.last_message_at > excluded.last_message_at
+  then chats.last_message_at else excluded.last_message_at end`
+
+const touchQuery = (also: Partial<ChatRow>) =>
+  prepared((db, { instance_id, jid, at }: ChatKey & { at: number }) =>
+    db
+      .insertInto('chats')
+      .values({ instance_id, jid, last_message_at: at })
+      .onConflict((conflict) => conflict.columns(KEY).doUpdateSet({ last_message_at: LATER_MESSAGE, ...also })),
+  )
+
+const touch = touchQuery({})
+const touchAsRead = touchQuery(READ)
+
+/** Moves a chat up the list for a message that is not counted as inbound. An answer leaves nothing unread. */
+export async function touchChat(
+  { db }: Tx,
+  instance_id: string,
+  jid: string,
+  at: number,
+  { answered = false } = {},
+): Promise<void> {
+  await (answered ? touchAsRead : touch)(db, { instance_id, jid, at })
+}
+
+interface Arrival {
+  address: string
+  name?: string
+  at: number
+  unread: 0 | 1
+}
+
+const addInbound = prepared((db, { instance_id, jid, address, name, at, unread }: ChatKey & Arrival) =>
+  db
+    .insertInto('chats')
+    .values({ instance_id, jid, address, name, unread, last_inbound_at: at, last_message_at: at, received: 1 })
+    .onConflict((conflict) =>
+      conflict.columns(KEY).doUpdateSet({
+        address: sql`excluded.address`,
+        name: sql`coalesce(excluded.name, chats.name)`,
+        unanswered: 0,
+        received: sql`chats.received + 1`,
+        unread: sql`chats.unread + excluded.unread`,
+        last_message_at: LATER_MESSAGE,
+        last_inbound_at: sql`case when chats.last_inbound_at > excluded.last_inbound_at then chats.last_inbound_at else excluded.last_inbound_at end`,
+      }),
+    ),
+)
+
+export async function countInbound({ db }: Tx, instance_id: string, jid: string, from: Arrival): Promise<void> {
+  await addInbound(db, { instance_id, jid, ...from })
+}
+
+const addOutbound = prepared((db, { instance_id, jid, at }: ChatKey & { at: number }) =>
+  db
+    .insertInto('chats')
+    .values({ instance_id, jid, last_outbound_at: at, sent: 1, unanswered: 1 })
+    .onConflict((conflict) =>
+      conflict
+        .columns(KEY)
+        .doUpdateSet({ last_outbound_at: at, sent: sql`chats.sent + 1`, unanswered: sql`chats.unanswered + 1` }),
+    ),
+)
+
+export async function countOutbound({ db }: Tx, instance_id: string, jid: string, at: number): Promise<void> {
+  await addOutbound(db, { instance_id, jid, at })
+}
+
+/** Two chats have turned out to be one contact's. */
+export async function mergeChats(tx: Tx, instanceId: string, from: string, to: string): Promise<void> {
+  const gone = await tx.db
+    .deleteFrom('chats')
+    .where('instance_id', '=', instanceId)
+    .where('jid', '=', from)
+    .returningAll()
+    .executeTakeFirst()
+  if (!gone) return
+  const kept = await readChat(tx.db, instanceId, to)
+  if (!kept) return updateChat(tx, instanceId, to, { ...gone, jid: to })
+  const latest = (column: 'last_inbound_at' | 'last_outbound_at' | 'last_message_at' | 'pinned_at'): number | null =>
+    Math.max(gone[column] ?? 0, kept[column] ?? 0) || null
+  const heard = (gone.last_inbound_at ?? 0) > (kept.last_inbound_at ?? 0) ? gone : kept
+  await updateChat(tx, instanceId, to, {
+    address: heard.address,
+    unanswered: heard.unanswered,
+    name: kept.name ?? gone.name,
+    saved_name: kept.saved_name ?? gone.saved_name,
+    choices: kept.choices ?? gone.choices,
+    last_inbound_at: latest('last_inbound_at'),
+    last_outbound_at: latest('last_outbound_at'),
+    last_message_at: latest('last_message_at'),
+    pinned_at: latest('pinned_at'),
+    business_name: kept.business_name ?? gone.business_name,
+    muted_until: kept.muted_until ?? gone.muted_until,
+    marked_unread: kept.marked_unread || gone.marked_unread,
+    archived: kept.archived || gone.archived,
+    blocked: kept.blocked || gone.blocked,
+    disappearing_seconds: kept.disappearing_seconds || gone.disappearing_seconds,
+    unread: kept.unread + gone.unread,
+    sent: kept.sent + gone.sent,
+    received: kept.received + gone.received,
+  })
+}
+
+/** Makes the stored block list this one. */
+export async function storeBlockList(tx: Tx, instanceId: string, jids: string[]): Promise<void> {
+  await tx.db
+    .updateTable('chats')
+    .set({ blocked: 0 })
+    .where('instance_id', '=', instanceId)
+    .where('blocked', '=', 1)
+    .execute()
+  for (const jid of jids) await updateChat(tx, instanceId, jid, { blocked: 1 })
+}

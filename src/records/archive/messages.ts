@@ -1,0 +1,117 @@
+import type { Insertable } from 'kysely'
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { shown } from '../../platform/base/address.js'
+import { notFound } from '../../platform/base/errors.js'
+import { iso, isoOrNull } from '../../platform/base/time.js'
+import { columns, onlyRow, prepared } from '../../platform/db/prepared.js'
+import type { MessageStatus, Tables } from '../../platform/db/schema.js'
+import type { Db, Tx } from '../../platform/db/store.js'
+import type { MessageDetails, MessageType } from '../../whatsapp/types.js'
+import { MESSAGE_COLUMNS, messagesById } from './rows.js'
+import { termsOf } from './search/terms.js'
+import { type MessageRow, type MessageView, messageViews } from './view.js'
+
+export { listMessages } from './query.js'
+export { MESSAGE_COLUMNS, messagesById, messagesOf } from './rows.js'
+
+export type NewMessage = Omit<Insertable<Tables['messages']>, 'target_id' | 'waiting' | 'terms'>
+
+/** Kinds that are about another message, and are shown as part of it. */
+export const ANNOTATIONS: ReadonlySet<string> = new Set<MessageType>([
+  'reaction',
+  'edit',
+  'delete',
+  'vote',
+  'event_answer',
+  'pin',
+  'keep',
+])
+
+function complete(message: NewMessage): Insertable<Tables['messages']> {
+  const details: MessageDetails = JSON.parse(message.details)
+  const annotation = ANNOTATIONS.has(message.type)
+  return {
+    ...message,
+    target_id: annotation ? (details.targetId ?? '').slice(0, 128) : null,
+    waiting: annotation ? 1 : 0,
+    terms: annotation ? null : termsOf(message.instance_id, message.chat, message.text, details),
+  }
+}
+
+const GIVEN = [...MESSAGE_COLUMNS.filter((name) => name !== 'seq'), 'raw', 'terms'] as const
+
+const insertOne = prepared((db, row: Insertable<Tables['messages']>) =>
+  db
+    .insertInto('messages')
+    .values(columns(row, ...GIVEN))
+    .returning(MESSAGE_COLUMNS),
+)
+
+export const insertMessage = async ({ db }: Tx, message: NewMessage): Promise<MessageRow> =>
+  onlyRow(await insertOne(db, { starred: 0, ...complete(message) }))
+
+/** For up to a few hundred messages of the past. It looks for no copies and changes no chat; `storePast` does both. */
+export async function insertMessages({ db }: Tx, messages: NewMessage[]): Promise<void> {
+  if (messages.length) await db.insertInto('messages').values(messages.map(complete)).execute()
+}
+
+export async function starMessage({ db }: Tx, seq: number, starred: boolean): Promise<void> {
+  await db
+    .updateTable('messages')
+    .set({ starred: starred ? 1 : 0 })
+    .where('seq', '=', seq)
+    .execute()
+}
+
+/** The message that a client means by an id: the account's own, should a sender have used the same. */
+export async function findMessage(db: Db, instanceId: string, id: string): Promise<MessageRow> {
+  const rows = await messagesById(db, instanceId, id)
+  const row = rows.find(({ direction }) => direction === 'outbound') ?? rows[0]
+  if (!row) throw notFound('Message')
+  return row
+}
+
+export interface RecipientStatus {
+  recipient: string
+  status: MessageStatus
+  at: string
+  deliveredAt: string | null
+  readAt: string | null
+  playedAt: string | null
+}
+
+export async function readMessage(
+  instance: Instance,
+  core: Core,
+  id: string,
+): Promise<MessageView & { receipts: RecipientStatus[]; labelIds: string[] }> {
+  const { db } = core.store
+  const row = await findMessage(db, instance.id, id)
+  const [view] = (await messageViews(db, instance, core, [row])) as [MessageView]
+  const receipts = await db
+    .selectFrom('message_receipts')
+    .selectAll()
+    .where('message_seq', '=', row.seq)
+    // The others only name a story's audience.
+    .where('status', '<>', 'sent')
+    .orderBy('at')
+    .execute()
+  const labels = await db
+    .selectFrom('label_links')
+    .select('label_id')
+    .where((eb) => eb.and({ instance_id: instance.id, chat: row.chat, message_id: row.id }))
+    .execute()
+  return {
+    ...view,
+    labelIds: labels.map(({ label_id }) => label_id),
+    receipts: receipts.map((receipt) => ({
+      recipient: shown(receipt.recipient),
+      status: receipt.status,
+      at: iso(receipt.at),
+      deliveredAt: isoOrNull(receipt.delivered_at),
+      readAt: isoOrNull(receipt.read_at),
+      playedAt: isoOrNull(receipt.played_at),
+    })),
+  }
+}

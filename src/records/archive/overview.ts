@@ -1,0 +1,141 @@
+import { sql } from 'kysely'
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { type ChatKind, chatKind, parseChat, phoneOf } from '../../platform/base/address.js'
+import { notFound } from '../../platform/base/errors.js'
+import type { Page, PageRequest } from '../../platform/base/page.js'
+import { iso, isoOrNull } from '../../platform/base/time.js'
+import { type ChatRow, readChat } from './chats.js'
+import { pageOf } from './listing.js'
+import { messagesOf } from './rows.js'
+import { type MessageView, messageViews } from './view.js'
+
+export interface ChatState {
+  jid: string
+  unreadCount: number
+  markedUnread: boolean
+  archived: boolean
+  pinned: boolean
+  muted: boolean
+  mutedUntil: string | null
+  blocked: boolean
+  disappearingSeconds: number
+}
+
+export interface ChatView extends ChatState {
+  kind: ChatKind
+  phone: string | null
+  name: string | null
+  humanMode: boolean
+  labelIds: string[]
+  lastMessageAt: string | null
+  lastMessage?: MessageView
+}
+
+export interface ChatQuery extends PageRequest {
+  q?: string
+  kind?: 'direct' | 'group' | 'channel'
+  archived?: boolean
+  pinned?: boolean
+  unread?: boolean
+  label?: string
+}
+
+export const OF_KIND = {
+  direct: sql<boolean>`(jid like '%@s.whatsapp.net' or jid like '%@lid')`,
+  group: sql<boolean>`jid like '%@g.us'`,
+  channel: sql<boolean>`jid like '%@newsletter'`,
+}
+
+export const nameOf = (row: Pick<ChatRow, 'saved_name' | 'business_name' | 'name'>): string | null =>
+  row.saved_name ?? row.business_name ?? row.name
+
+export const namesOf = (row: ChatRow): (string | null)[] => [
+  row.saved_name,
+  row.business_name,
+  row.name,
+  phoneOf(row.jid),
+]
+
+export function chatState(row: ChatRow): ChatState {
+  const until = row.muted_until ?? 0
+  return {
+    jid: row.jid,
+    unreadCount: row.unread,
+    markedUnread: Boolean(row.marked_unread),
+    archived: Boolean(row.archived),
+    pinned: row.pinned_at !== null,
+    muted: until < 0 || until > Date.now(),
+    mutedUntil: until > Date.now() ? iso(until) : null,
+    blocked: Boolean(row.blocked),
+    disappearingSeconds: row.disappearing_seconds,
+  }
+}
+
+async function chatView(instance: Instance, core: Core, row: ChatRow): Promise<ChatView> {
+  const { db } = core.store
+  const last = await messagesOf(db, instance.id)
+    .where('chat', '=', row.jid)
+    .where('target_id', 'is', null)
+    .orderBy('at', 'desc')
+    .orderBy('seq', 'desc')
+    .limit(1)
+    .execute()
+  const labels = await db
+    .selectFrom('label_links')
+    .select('label_id')
+    .where((eb) => eb.and({ instance_id: instance.id, chat: row.jid, message_id: '' }))
+    .execute()
+  return {
+    ...chatState(row),
+    kind: chatKind(row.jid),
+    phone: phoneOf(row.jid),
+    name: nameOf(row),
+    humanMode: await instance.handoff.isActive(db, row.jid),
+    labelIds: labels.map(({ label_id }) => label_id),
+    lastMessageAt: isoOrNull(row.last_message_at),
+    lastMessage: (await messageViews(db, instance, core, last))[0],
+  }
+}
+
+/** The latest conversation first. */
+export async function listChats(instance: Instance, core: Core, request: ChatQuery): Promise<Page<ChatView>> {
+  const { db } = core.store
+  const { kind, archived, pinned, unread, label } = request
+  let query = db
+    .selectFrom('chats')
+    .selectAll()
+    .where('instance_id', '=', instance.id)
+    .where('last_message_at', 'is not', null)
+  if (kind) query = query.where(OF_KIND[kind])
+  if (archived !== undefined) query = query.where('archived', '=', archived ? 1 : 0)
+  if (pinned !== undefined) query = query.where('pinned_at', pinned ? 'is not' : 'is', null)
+  if (unread !== undefined) query = query.where(sql`unread + marked_unread`, unread ? '>' : '=', 0)
+  if (label) {
+    const link = { instance_id: instance.id, label_id: label, message_id: '' }
+    const labelled = db.selectFrom('label_links').select('chat')
+    query = query.where(
+      'jid',
+      'in',
+      labelled.where((eb) => eb.and(link)),
+    )
+  }
+  const { items, nextCursor } = await pageOf<ChatRow>(request, {
+    fetch: (after, limit) =>
+      (after ? query.where(sql<boolean>`(last_message_at, jid) < (${sql.join(after)})`) : query)
+        .orderBy('last_message_at', 'desc')
+        .orderBy('jid', 'desc')
+        .limit(limit)
+        .execute(),
+    place: (row) => [row.last_message_at ?? 0, row.jid],
+    names: namesOf,
+  })
+  return { items: await Promise.all(items.map((row) => chatView(instance, core, row))), nextCursor }
+}
+
+export async function showChat(instance: Instance, core: Core, chat: string): Promise<ChatView> {
+  const { db } = core.store
+  const row = await readChat(db, instance.id, await instance.identities.known(db, parseChat(chat, 'chat')))
+  if (!row) throw notFound('Chat')
+  return chatView(instance, core, row)
+}

@@ -1,0 +1,123 @@
+import type { Selectable } from 'kysely'
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { chatKind, shown } from '../../platform/base/address.js'
+import { iso, isoOrNull } from '../../platform/base/time.js'
+import type { MessageStatus, Origin, Tables } from '../../platform/db/schema.js'
+import type { Db } from '../../platform/db/store.js'
+import type { MediaKind, MessageDetails, MessageType } from '../../whatsapp/types.js'
+import { unpackTopics } from '../topics/column.js'
+import { annotationsOf, type Responses, responsesOf } from './responses.js'
+import { MEDIA_KINDS } from './rows.js'
+
+export type MessageRow = Omit<Selectable<Tables['messages']>, 'raw' | 'terms'>
+
+export interface MessageError {
+  code: string
+  message: string
+}
+
+export interface MessageView extends Responses {
+  id: string
+  direction: 'inbound' | 'outbound'
+  /** Phone numbers, or JIDs where there is no number. */
+  from: string
+  to: string
+  text: string
+  mediaUrl: string | null
+  mediaType: MediaKind | null
+  mimeType: string | null
+  fileName: string | null
+  timestamp: string
+  status: MessageStatus
+  type: MessageType
+  chatJid: string
+  senderName: string | null
+  origin: Origin
+  details: MessageDetails
+  error: MessageError | null
+  mediaState: Tables['media']['state'] | null
+  mediaId: string | null
+  starred: boolean
+  topics: string[]
+  editedAt: string | null
+  deletedAt: string | null
+}
+
+type StoredFile = Pick<Tables['media'], 'id' | 'state' | 'blob_name' | 'mime_type'>
+
+async function filesOf(db: Db, rows: MessageRow[]): Promise<StoredFile[]> {
+  const ids = rows.flatMap(({ media_id }) => media_id ?? [])
+  if (!ids.length) return []
+  return db.selectFrom('media').select(['id', 'state', 'blob_name', 'mime_type']).where('id', 'in', ids).execute()
+}
+
+/** With all that has been said of each since. */
+export async function messageViews(db: Db, instance: Instance, core: Core, rows: MessageRow[]): Promise<MessageView[]> {
+  const ids = rows.map(({ id }) => id)
+  const annotations = await annotationsOf(db, instance.id, ids)
+  const files = await filesOf(db, rows)
+  return rows.map((row) => viewOf(instance, core, row, files, annotations))
+}
+
+/** For a message that is new, and so has no annotations. */
+export async function messageView(db: Db, instance: Instance, core: Core, row: MessageRow): Promise<MessageView> {
+  return viewOf(instance, core, row, await filesOf(db, [row]), [])
+}
+
+function viewOf(
+  instance: Instance,
+  { media }: Core,
+  row: MessageRow,
+  files: StoredFile[],
+  annotations: MessageRow[],
+): MessageView {
+  const details: MessageDetails = JSON.parse(row.details)
+  const file = files.find(({ id }) => id === row.media_id)
+  const toUs = row.direction === 'inbound' && chatKind(row.chat) === 'direct'
+  return {
+    id: row.id,
+    direction: row.direction,
+    from: shown(row.sender || instance.ownJid),
+    to: shown(toUs ? instance.ownJid : row.chat),
+    text: row.text,
+    mediaUrl: file?.state === 'stored' ? media.urlOf(file) : (details.sourceUrl ?? null),
+    mediaType: MEDIA_KINDS.find((kind) => kind === row.type && !row.deleted_at) ?? null,
+    mimeType: file?.mime_type ?? details.mimeType ?? null,
+    fileName: details.fileName ?? null,
+    timestamp: iso(row.at),
+    status: row.status,
+    type: row.type as MessageType,
+    chatJid: row.chat,
+    senderName: row.sender_name,
+    origin: row.origin,
+    details,
+    error: row.error ? JSON.parse(row.error) : null,
+    mediaState: row.media_id ? (file?.state ?? 'deleted') : null,
+    mediaId: row.media_id,
+    starred: Boolean(row.starred),
+    topics: unpackTopics(row.topics),
+    editedAt: isoOrNull(row.edited_at),
+    deletedAt: isoOrNull(row.deleted_at),
+    ...responsesOf(row, annotations),
+  }
+}
+
+const MISSING = {
+  view_once: '[View once message]',
+  absent: '[Message unavailable]',
+  undecryptable: '[Message could not be decrypted]',
+}
+
+/** A message in words. Never empty, since clients take an empty `message` for a receipt. */
+export function summarize({ type, text, details }: Pick<MessageView, 'type' | 'text' | 'details'>): string {
+  if (text.trim()) return text
+  const label = (name: string, about?: string): string => (about ? `[${name}: ${about}]` : `[${name}]`)
+  if (type === 'audio') return label(details.voiceNote ? 'Voice Note' : 'Audio')
+  if (type === 'document' && details.fileName) return details.fileName
+  if (type === 'location') return label('Location', details.location?.name ?? details.location?.address)
+  if (type === 'contact') return label('Contact', details.contacts?.map((card) => card.displayName).join(', '))
+  if (type === 'placeholder') return MISSING[details.missing ?? 'absent']
+  if (type === 'unknown') return label('Unsupported message', details.unknownType)
+  return details.choiceId ?? label(type.charAt(0).toUpperCase() + type.slice(1).replaceAll('_', ' '))
+}

@@ -1,0 +1,203 @@
+import { Semaphore } from 'async-mutex'
+import type { Core } from '../../fleet/core.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { chatKind, parseChat } from '../../platform/base/address.js'
+import { invalidField, Refusal } from '../../platform/base/errors.js'
+import { Lanes } from '../../platform/base/lanes.js'
+import { HOUR, iso } from '../../platform/base/time.js'
+import { PAST_BATCH, storePast } from '../archive/past.js'
+import { MB, saveLimited } from '../media/scratch.js'
+import { Attachments } from './attachments.js'
+import { type Authors, identifyAuthors } from './authors.js'
+import type { DateOrder } from './dates.js'
+import { type Candidate, findCopies, SEND_DELAY_HOURS } from './match.js'
+import { type ChatExport, parseChatExport } from './parse.js'
+import { Rows } from './rows.js'
+import { slices } from './slices.js'
+import { MOST_UPLOAD_MB, openSource, type Packed, type Source, tooLarge } from './source.js'
+import { contentOf, FILE, readStored } from './stored.js'
+import { Zone } from './zone.js'
+
+export interface ImportRequest {
+  chat: string
+  timezone: string
+  dateOrder?: DateOrder
+  self?: string
+  encoding?: string
+  dryRun?: boolean
+}
+
+export interface ImportReport {
+  chatJid: string
+  dryRun: boolean
+  dateOrder: DateOrder
+  self: string | null
+  authors: { name: string; messages: number }[]
+  firstAt: string | null
+  lastAt: string | null
+  added: number
+  duplicates: number
+  skipped: number
+  corrected: number
+  files: { stored: number; missing: number; failed: number }
+  warnings: string[]
+}
+
+interface Plan {
+  candidates: Candidate[]
+  authors: Authors
+  rows: Rows
+  report: ImportReport
+}
+
+/** Each holds a chat's text in memory. */
+const PARALLEL_IMPORTS = 2
+const MOST_WARNINGS = 20
+
+function assertRunning({ signal }: Instance): void {
+  if (!signal.aborted) return
+  const hint = 'Send the same file again: it adds only what is missing.'
+  throw new Refusal(503, 'import_interrupted', 'The instance stopped before the import was complete', hint)
+}
+
+const needsFile = ({ attachment, copy }: Candidate): boolean =>
+  attachment !== undefined && (!copy || (copy.origin === 'import' && !copy.hasFile))
+
+/** Reads "Export chat" files into the archive. Nothing is written until the whole text has been understood. */
+export class ChatImporter {
+  /** An instance's imports take turns, or two that overlap would each find the other's messages missing. */
+  readonly #lanes = new Lanes()
+  readonly #slots = new Semaphore(PARALLEL_IMPORTS)
+
+  constructor(private readonly core: Core) {}
+
+  async run(
+    instance: Instance,
+    request: ImportRequest,
+    upload: { file: AsyncIterable<Buffer>; leastBytes: number },
+  ): Promise<ImportReport> {
+    const zone = new Zone(request.timezone)
+    const asked = parseChat(request.chat, 'chat')
+    if (!['direct', 'group'].includes(chatKind(asked))) throw invalidField('chat', 'must be a contact or a group')
+    const overLimit = (): Refusal => tooLarge('The file', `${MOST_UPLOAD_MB} MB`)
+    if (upload.leastBytes > MOST_UPLOAD_MB * MB) throw overLimit()
+
+    const workspace = await this.core.media.workspace()
+    let source: Source | undefined
+    try {
+      const path = workspace.path('export')
+      const size = await saveLimited(upload.file, path, MOST_UPLOAD_MB * MB, overLimit)
+      const work = async (): Promise<ImportReport> => {
+        source = await openSource(path, size)
+        const { files } = source
+        const parsed = await parseChatExport(source.chat.read(), { ...request, zone, inZip: (name) => files.has(name) })
+        const chat = await instance.identities.known(this.core.store.db, asked)
+        const plan = await this.#plan(instance, chat, parsed, request)
+        await this.#correct(instance, plan)
+        await this.#store(instance, plan, files)
+        return plan.report
+      }
+      return await this.#lanes.run(instance.id, () => this.#slots.runExclusive(work))
+    } finally {
+      source?.close()
+      await workspace.dispose()
+    }
+  }
+
+  async #plan(instance: Instance, chat: string, parsed: ChatExport, request: ImportRequest): Promise<Plan> {
+    const { db } = this.core.store
+    const candidates: Candidate[] = []
+    const counts = new Map<string, number>()
+    let [first, last] = [Number.POSITIVE_INFINITY, 0]
+    for await (const slice of slices(parsed.messages)) {
+      for (const message of slice) {
+        candidates.push(Object.assign(message, { content: message.attachment ? FILE : contentOf(message.text) }))
+        counts.set(message.author, (counts.get(message.author) ?? 0) + 1)
+        first = Math.min(first, message.at)
+        last = Math.max(last, message.at)
+      }
+    }
+    const span = { from: first - SEND_DELAY_HOURS * HOUR, to: last + 2 * HOUR }
+    const stored = last ? await readStored(db, instance.id, chat, span) : []
+    const [earlier, usedIds] = [new Set<string>(), new Set<string>()]
+    for await (const slice of slices(stored, 5000)) {
+      for (const { origin, direction, author, id } of slice) {
+        if (origin === 'import') usedIds.add(id)
+        if (origin === 'import' && direction === 'outbound') earlier.add(author)
+      }
+    }
+    const names = [...counts.keys()]
+    const authors = await identifyAuthors(db, instance, { chat, names, asked: request.self, earlier })
+    await findCopies(candidates, stored, { authors, names, hasSeconds: parsed.hasSeconds })
+
+    const unknownSelf = !authors.self && names.length > 1
+    const report: ImportReport = {
+      chatJid: chat,
+      dryRun: request.dryRun ?? false,
+      dateOrder: parsed.dateOrder,
+      self: authors.self ?? null,
+      authors: [...counts].map(([name, messages]) => ({ name, messages })),
+      firstAt: last ? iso(first) : null,
+      lastAt: last ? iso(last) : null,
+      added: 0,
+      duplicates: candidates.filter(({ copy }) => copy).length,
+      skipped: parsed.skipped,
+      corrected: 0,
+      files: { stored: 0, missing: 0, failed: 0 },
+      warnings: unknownSelf
+        ? ['Every message counts as inbound. If the account wrote some, import again with self.']
+        : [],
+    }
+    return { candidates, authors, rows: new Rows(instance, chat, authors, usedIds), report }
+  }
+
+  /** Turns round what an earlier import filed without knowing, or mistaking, which author is the account. */
+  async #correct(instance: Instance, { candidates, authors, rows, report }: Plan): Promise<void> {
+    if (!authors.self) return
+    const wrong = candidates.filter(
+      ({ copy, author }) => copy?.origin === 'import' && (copy.direction === 'outbound') !== (author === authors.self),
+    )
+    report.corrected = wrong.length
+    if (report.dryRun) return
+    for await (const slice of slices(wrong, PAST_BATCH)) {
+      assertRunning(instance)
+      await this.core.store.write(async ({ db }) => {
+        for (const { copy, author } of slice) {
+          await db
+            .updateTable('messages')
+            .set(rows.partyOf(author))
+            .where((eb) => eb.and({ instance_id: instance.id, id: copy?.id, origin: 'import' }))
+            .execute()
+        }
+      })
+    }
+  }
+
+  async #store(instance: Instance, { candidates, rows, report }: Plan, files: Map<string, Packed>): Promise<void> {
+    const { core } = this
+    const attachments = new Attachments(instance, core)
+    const unfinished = candidates.filter((message) => !message.copy || needsFile(message))
+    for await (const slice of slices(unfinished, PAST_BATCH)) {
+      assertRunning(instance)
+      const fresh = new Map(slice.filter(({ copy }) => !copy).map((message) => [message, rows.rowOf(message)]))
+      report.added += report.dryRun
+        ? fresh.size
+        : await core.store.write((tx) => storePast(tx, instance, core, [...fresh.values()]))
+
+      for (const message of slice.filter(needsFile)) {
+        assertRunning(instance)
+        const file = files.get(message.attachment?.entry ?? '')
+        const id = message.copy?.id ?? fresh.get(message)?.id
+        if (!file || !id) {
+          report.files.missing++
+          continue
+        }
+        const problem = report.dryRun ? undefined : await attachments.attach(id, message, file)
+        report.files[problem ? 'failed' : 'stored']++
+        if (problem && report.warnings.length < MOST_WARNINGS) {
+          report.warnings.push(`Line ${message.line}: ${message.attachment?.entry} was left out. ${problem}.`)
+        }
+      }
+    }
+  }
+}

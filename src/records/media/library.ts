@@ -1,0 +1,237 @@
+import { randomBytes } from 'node:crypto'
+import { setMaxListeners } from 'node:events'
+import { join } from 'node:path'
+import { Semaphore } from 'async-mutex'
+import type { Logger } from 'pino'
+import { badRequest, notFound, Refusal } from '../../platform/base/errors.js'
+import { HOUR } from '../../platform/base/time.js'
+import type { Timings } from '../../platform/base/timings.js'
+import { newId } from '../../platform/base/tokens.js'
+import type { Config } from '../../platform/config.js'
+import type { NamedValues } from '../../platform/db/named-values.js'
+import type { Store, Tx } from '../../platform/db/store.js'
+import type { Vault } from '../../platform/db/vault.js'
+import type { HttpClient } from '../../platform/net/http-client.js'
+import type { LinkPreview, OutgoingFile } from '../../whatsapp/types.js'
+import { Collector } from './collector.js'
+import { Downloads, type DownloadsOptions } from './downloads.js'
+import { Ffmpeg } from './ffmpeg.js'
+import { type FileStore, storeProblem } from './file-store.js'
+import { sniff } from './file-types.js'
+import { previewLink } from './link-preview.js'
+import { LocalStore } from './local-store.js'
+import { type FileRequest, OutgoingFiles } from './outgoing.js'
+import { MB, Scratch, saveLimited, type Workspace } from './scratch.js'
+import { type Arrival, type MediaLimits, Shelf } from './shelf.js'
+import { followLink, type SignedLink } from './stored-files.js'
+import { type MediaSelection, Sweeper } from './sweeper.js'
+
+export type { Downloads, DownloadsOptions, FileRequest, MediaLimits }
+
+export interface LibraryOptions {
+  config: Pick<Config, 'media' | 'ffmpegPath'>
+  store: Store
+  vault: Vault
+  values: NamedValues
+  http: HttpClient
+  log: Logger
+  timings: Pick<Timings, 'mediaHoldMs' | 'retryMs'>
+  publicUrl(): string
+  limits(): MediaLimits
+}
+
+/** Whose file an upload is, and what its sender says of it. With an instance, it is deleted with that instance. */
+export interface UploadLabel {
+  tenantId: string
+  instanceId?: string
+  mimeType?: string
+  fileName?: string
+}
+
+export interface Uploaded {
+  url: string
+  blobName: string
+  mimeType: string
+  size: number
+}
+
+export interface StorageStatus {
+  enabled: boolean
+  provider: Config['media']['storage']
+  container: string
+  reachable: boolean
+  error?: string
+}
+
+const PARALLEL_DOWNLOADS = 8
+
+async function openStore({ config, values, publicUrl }: LibraryOptions, root: string): Promise<FileStore | undefined> {
+  const { storage, azureConnectionString = '', container } = config.media
+  if (storage === 'off') return undefined
+  if (storage === 'azure') return new (await import('./azure-store.js')).AzureStore(azureConnectionString, container)
+  const key = await values.getOrCreate('media_url_key', () => randomBytes(32).toString('hex'))
+  return new LocalStore(root, key, publicUrl)
+}
+
+/** Every file that passes through the gateway: uploads, the files of sends, and those of incoming messages. */
+export class MediaLibrary {
+  readonly #closing = new AbortController()
+  readonly #slots = new Semaphore(PARALLEL_DOWNLOADS)
+  readonly #sweeper: Sweeper
+  readonly #shelf?: Shelf
+  readonly #outgoing: OutgoingFiles
+
+  static async open(options: LibraryOptions): Promise<MediaLibrary> {
+    const root = options.config.media.dir
+    const collector = new Collector()
+    // Beside the stored files, so that storing one is a rename. No name in the store begins with a dot.
+    const scratch = await Scratch.open(join(root, '.incomplete', options.config.media.scratchName), collector)
+    return new MediaLibrary(options, await openStore(options, root), scratch, collector)
+  }
+
+  private constructor(
+    private readonly options: LibraryOptions,
+    private readonly files: FileStore | undefined,
+    private readonly scratch: Scratch,
+    private readonly collector: Collector,
+  ) {
+    const { config, store, http, log, timings, limits } = options
+    setMaxListeners(0, this.#closing.signal)
+    this.#sweeper = new Sweeper(store, files, timings.retryMs, log)
+    this.#shelf = files && new Shelf(store, files, this.#sweeper, log)
+    const ffmpeg = new Ffmpeg(config.ffmpegPath, this.#closing.signal)
+    this.#outgoing = new OutgoingFiles({ http, scratch, ffmpeg, limits, follow: (url) => this.follow(url) })
+  }
+
+  /** A fresh URL for a row whose state is `stored`; other rows can have a name too. Empty with storage switched off. */
+  urlOf({ blob_name }: { blob_name: string | null; mime_type?: string | null }): string {
+    const expiresAt = Date.now() + this.options.config.media.urlTtlHours * HOUR
+    return (blob_name && this.files?.sign({ name: blob_name, expiresAt })) || ''
+  }
+
+  /** Undefined for a URL that `urlOf` did not make. */
+  follow(url: URL): Promise<SignedLink | undefined> {
+    return followLink(this.options.store, this.files, this.collector, url)
+  }
+
+  async status(): Promise<StorageStatus> {
+    const { storage, container } = this.options.config.media
+    const status = { enabled: Boolean(this.files), provider: storage, container }
+    try {
+      await this.files?.probe()
+      return { ...status, reachable: status.enabled }
+    } catch (error) {
+      return { ...status, reachable: false, error: storeProblem(error) }
+    }
+  }
+
+  /** A folder for temporary files, which the caller disposes of. */
+  workspace(): Promise<Workspace> {
+    return this.scratch.workspace()
+  }
+
+  /** `keep`, with the answer that a client gets. */
+  async upload(...args: Parameters<MediaLibrary['keep']>): Promise<Uploaded> {
+    const { id: _id, ...uploaded } = await this.keep(...args)
+    return uploaded
+  }
+
+  /** `label` is asked once `content` has been read, because a form's fields may follow its file. */
+  async keep(
+    content: AsyncIterable<Buffer> | Iterable<Buffer>,
+    label: () => UploadLabel | Promise<UploadLabel>,
+    declaredBytes = 0,
+  ): Promise<Uploaded & { id: string }> {
+    if (!this.#shelf) {
+      throw new Refusal(503, 'storage_off', 'Media storage is switched off', 'The operator can unset MEDIA_STORAGE.')
+    }
+    const { maxMediaSizeMB } = this.options.limits()
+    const tooLarge = (): Refusal =>
+      new Refusal(413, 'media_too_large', `The file is larger than the limit of ${maxMediaSizeMB} MB`)
+    if (declaredBytes > maxMediaSizeMB * MB) throw tooLarge()
+    const workspace = await this.scratch.workspace()
+    try {
+      const path = workspace.path('file')
+      const size = await saveLimited(content, path, maxMediaSizeMB * MB, tooLarge)
+      if (!size) throw badRequest('invalid_request', 'The file is empty')
+      const { tenantId, instanceId = null, ...claim } = await label()
+      const type = await sniff(path, claim)
+      const arrival = { id: newId('med'), tenantId, instanceId, folder: 'uploads', path, size, ...type }
+      const blobName = await this.#keepUpload(this.#shelf, arrival)
+      return { id: arrival.id, url: this.urlOf({ blob_name: blobName }), blobName, mimeType: type.mimeType, size }
+    } finally {
+      await workspace.dispose()
+    }
+  }
+
+  /** The quick check for a send that is queued. It fetches nothing. */
+  checkUrl(url: string, field = 'mediaUrl'): Promise<void> {
+    return this.#outgoing.check(url, field)
+  }
+
+  /** Throws a `Refusal`; one with the code `url_unreachable` is worth another try. */
+  prepare(request: FileRequest, tenantId: string): Promise<{ file: OutgoingFile; dispose(): Promise<void> }> {
+    return this.#outgoing.prepare(request, tenantId)
+  }
+
+  /** For the first link in a text. Undefined when there is none, or its page gives no title in time. */
+  previewLink(text: string): Promise<LinkPreview | undefined> {
+    return previewLink(this.options.http, this.scratch, text)
+  }
+
+  /** A square JPEG for a profile. */
+  preparePicture(
+    url: string,
+    tenantId: string,
+    field = 'imageUrl',
+  ): Promise<{ path: string; dispose(): Promise<void> }> {
+    return this.#outgoing.preparePicture(url, tenantId, field)
+  }
+
+  downloads(options: DownloadsOptions): Downloads {
+    return new Downloads({ ...this.options, shelf: this.#shelf, scratch: this.scratch, slots: this.#slots }, options)
+  }
+
+  /** Marks files as deleted. They leave the store after the commit, or after a restart. */
+  forget(tx: Tx, selection: MediaSelection): Promise<void> {
+    return this.#sweeper.forget(tx, selection)
+  }
+
+  /** Forgets every file that arrived before the given time. */
+  expire(before: number): Promise<void> {
+    return this.#sweeper.expire(before)
+  }
+
+  /** Call after every `Downloads` has stopped. */
+  async close(): Promise<void> {
+    this.#closing.abort()
+    await this.#sweeper.stop()
+  }
+
+  async #keepUpload(shelf: Shelf, arrival: Arrival): Promise<string> {
+    const { store } = this.options
+    const { id, tenantId, instanceId } = arrival
+    await store.write(async ({ db }) => {
+      // Checked in this write, so that a file cannot slip in behind the deletion of its owner.
+      const owner = await db
+        .selectFrom(instanceId ? 'instances' : 'tenants')
+        .select('id')
+        .where('id', '=', instanceId ?? tenantId)
+        .executeTakeFirst()
+      if (!owner) throw notFound(instanceId ? 'Instance' : 'Tenant')
+      const row = { id, tenant_id: tenantId, instance_id: instanceId, attempts: 0, created_at: Date.now() }
+      await db
+        .insertInto('media')
+        .values({ ...row, state: 'pending' })
+        .execute()
+    })
+    try {
+      const name = await shelf.keep(arrival, this.#closing.signal)
+      if (!name) throw notFound(instanceId ? 'Instance' : 'Tenant')
+      return name
+    } catch (error) {
+      await store.write((tx) => this.forget(tx, { mediaIds: [id] }))
+      throw error
+    }
+  }
+}

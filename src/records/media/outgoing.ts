@@ -1,0 +1,154 @@
+import { extname } from 'node:path'
+import { unescape as unescapePath } from 'node:querystring'
+import type { Readable } from 'node:stream'
+import { badRequest, invalidField, messageOf, Refusal } from '../../platform/base/errors.js'
+import { parseUrl } from '../../platform/net/address-policy.js'
+import { type Download, discard, type HttpClient, unreachable } from '../../platform/net/http-client.js'
+import type { OutgoingFile } from '../../whatsapp/types.js'
+import { prepareAudio } from './audio.js'
+import type { Ffmpeg } from './ffmpeg.js'
+import { storeProblem } from './file-store.js'
+import { bareType, sniff } from './file-types.js'
+import { prepareGif, prepareImage, prepareProfilePicture, prepareVideo } from './pictures.js'
+import { MB, type Scratch, saveLimited, type Workspace } from './scratch.js'
+import type { MediaLimits } from './shelf.js'
+import { prepareSticker } from './stickers.js'
+import type { SignedLink } from './stored-files.js'
+
+export interface FileRequest {
+  type: 'image' | 'video' | 'audio' | 'document' | 'sticker' | 'gif'
+  url: string
+  /** The request's name for the file, unless that is `mediaUrl`. */
+  field?: string
+  mimeType?: string
+  fileName?: string
+  /** For audio. True unless it is given as false. */
+  voiceNote?: boolean
+}
+
+export interface OutgoingContext {
+  http: HttpClient
+  scratch: Scratch
+  ffmpeg: Ffmpeg
+  limits(): MediaLimits
+  follow(url: URL): Promise<SignedLink | undefined>
+}
+
+type Origin = Omit<Download, 'body' | 'size'>
+
+/** Pictures are decoded in memory, so they have a limit of their own. */
+const MAX_PICTURE_MB = 16
+
+const gone = (field: string) => badRequest('media_gone', `${field} names a stored file that has been deleted`)
+
+const expired = (field: string) => badRequest('media_url_expired', `${field} has expired`, 'Upload the file again.')
+
+/** The converters call every file `mediaUrl`. */
+const naming = (field: string, error: unknown): unknown =>
+  error instanceof Refusal
+    ? new Refusal(error.status, error.code, error.message.replace(/^mediaUrl/, field), error.hint)
+    : error
+
+/** Only a failure to read is worth another try; one to write is ours. */
+async function* reading(body: Readable, field: string): AsyncIterable<Buffer> {
+  try {
+    yield* body
+  } catch (error) {
+    throw unreachable(`${field} broke off while it was fetched: ${messageOf(error)}`)
+  }
+}
+
+async function prepareDocument(path: string, request: FileRequest, origin: Origin): Promise<OutgoingFile> {
+  const name = request.fileName || unescapePath(origin.url.pathname).split('/').at(-1) || 'file'
+  const { mimeType, extension } = await sniff(path, {
+    mimeType: request.mimeType || origin.contentType,
+    fileName: name,
+  })
+  // Phones choose the app that opens a document by its name.
+  const fileName = extname(name) || request.fileName || extension === 'bin' ? name : `${name}.${extension}`
+  return { path, mimeType: bareType(request.mimeType) ?? mimeType, fileName }
+}
+
+/** Turns the URLs that clients name into files that WhatsApp takes. */
+export class OutgoingFiles {
+  constructor(private readonly context: OutgoingContext) {}
+
+  async check(address: string, field: string): Promise<void> {
+    const link = await this.context.follow(parseUrl(address, field))
+    if (!link) return this.context.http.check(address, field)
+    if (!link.file) throw gone(field)
+    if (link.expired) throw expired(field)
+  }
+
+  prepare(request: FileRequest, tenantId: string): Promise<{ file: OutgoingFile; dispose(): Promise<void> }> {
+    const { ffmpeg } = this.context
+    const { type, url, field = 'mediaUrl' } = request
+    return this.#inWorkspace(async (workspace) => {
+      const path = workspace.path('source')
+      const origin = await this.#fetch(url, field, tenantId, path, type === 'image' || type === 'sticker')
+      const converters: Record<FileRequest['type'], () => Promise<OutgoingFile>> = {
+        image: () => prepareImage(path, workspace),
+        sticker: () => prepareSticker(path, workspace),
+        video: () => prepareVideo(path, workspace, ffmpeg),
+        gif: () => prepareGif(path, workspace, ffmpeg),
+        audio: () => prepareAudio(path, request.voiceNote ?? true, workspace, ffmpeg),
+        document: () => prepareDocument(path, request, origin),
+      }
+      return { file: await converters[type]().catch((error: unknown) => Promise.reject(naming(field, error))) }
+    })
+  }
+
+  preparePicture(url: string, tenantId: string, field: string): Promise<{ path: string; dispose(): Promise<void> }> {
+    return this.#inWorkspace(async (workspace) => {
+      const path = workspace.path('source')
+      await this.#fetch(url, field, tenantId, path, true)
+      return { path: await prepareProfilePicture(path, field, workspace) }
+    })
+  }
+
+  async #inWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T & Pick<Workspace, 'dispose'>> {
+    const workspace = await this.context.scratch.workspace()
+    try {
+      return { ...(await work(workspace)), dispose: workspace.dispose }
+    } catch (error) {
+      await workspace.dispose()
+      throw error
+    }
+  }
+
+  async #fetch(address: string, field: string, tenantId: string, path: string, picture: boolean): Promise<Origin> {
+    const { maxMediaSizeMB } = this.context.limits()
+    const asPicture = picture && MAX_PICTURE_MB < maxMediaSizeMB
+    const maxMB = asPicture ? MAX_PICTURE_MB : maxMediaSizeMB
+    const hint = asPicture ? 'A larger picture can be sent as a document.' : 'The operator can raise maxMediaSizeMB.'
+    const tooLarge = () => badRequest('media_too_large', `${field} is larger than the limit of ${maxMB} MB`, hint)
+
+    const { body, size = 0, ...origin } = await this.#open(address, field, tenantId)
+    // It may fail while the file is being opened; reading it then throws that error.
+    body.on('error', () => {})
+    try {
+      if (size > maxMB * MB) throw tooLarge()
+      if (!(await saveLimited(reading(body, field), path, maxMB * MB, tooLarge))) {
+        throw invalidField(field, 'leads to an empty file')
+      }
+      return origin
+    } finally {
+      discard(body)
+    }
+  }
+
+  async #open(address: string, field: string, tenantId: string): Promise<Download> {
+    const url = parseUrl(address, field)
+    const link = await this.context.follow(url)
+    if (!link) return this.context.http.download(address, field)
+    const { file } = link
+    if (!file) throw gone(field)
+    // A tenant's own file stays usable, since a scheduled send can outlast the URL that it was given.
+    if (link.expired && file.tenantId !== tenantId) throw expired(field)
+    const body = await file.read().catch((error: unknown) => {
+      throw unreachable(`${field} could not be read from the media store: ${storeProblem(error)}`)
+    })
+    if (!body) throw gone(field)
+    return { body, size: file.size, contentType: file.mimeType, url }
+  }
+}

@@ -1,0 +1,188 @@
+import { once } from 'node:events'
+import t from 'tap'
+import WebSocket from 'ws'
+import { parseConfig } from '../../src/platform/config.js'
+import { instanceClient, ok } from '../support/client.js'
+import { startCluster } from '../support/cluster.js'
+import { missingServers, query } from '../support/servers.js'
+import { KEY, runCli, until } from '../support/world.js'
+
+async function listen(t, node, search, headers = {}) {
+  const socket = new WebSocket(`${node.url.replace('http', 'ws')}/ws?${search}`, { headers })
+  const frames = []
+  socket.on('message', (frame) => frames.push(JSON.parse(frame)))
+  t.teardown(() => socket.terminate())
+  const closed = once(socket, 'close')
+  await until(
+    () =>
+      frames.some(({ type }) => type === 'auth_failed') || frames.filter(({ type }) => type === 'init').length === 2,
+  )
+  return { frames, closed }
+}
+
+await t.test('cluster mode names all that it lacks', async (t) => {
+  t.throws(() => parseConfig({ REDIS_URL: 'redis://127.0.0.1' }), {
+    message: /DATABASE_URL.*NODE_URL.*API_KEY.*MEDIA_DIR.*AZURE/s,
+  })
+})
+
+await t.test('three nodes that start together', { skip: missingServers('PostgreSQL', 'Redis') }, async (t) => {
+  const world = await startCluster(t, {
+    NODE_MAX_INSTANCES: '2',
+    RATE_LIMIT_PER_MINUTE: '2000',
+    ENCRYPTION_KEY: 'a key for the whole cluster',
+  })
+  const { nodes } = world
+  const counts = async () => (await world.describe()).nodes.map(({ instances }) => instances.length)
+  const { tenant, apiKey } = await ok(nodes[0].api.post('/api/tenants', { name: 'Clinics', maxInstances: 3 }))
+  const api = world.as(apiKey)
+  const clinics = [await world.link({ api }), await world.link({ api })]
+  const [clinic] = clinics
+  const owner = await world.ownerOf(clinic)
+  const other = nodes.find((node) => node !== owner)
+
+  await t.test('onboarding one number on all nodes at once makes one instance, and instances spread', async (t) => {
+    const phone = world.number()
+    const answers = await Promise.all(nodes.map((node) => node.as(apiKey).post('/api/onboard', { phone })))
+    t.same(answers.map(({ status }) => status).sort(), [200, 200, 201])
+    t.equal(new Set(answers.map(({ body }) => body.pairingCode)).size, 1)
+    t.same(await counts(), [1, 1, 1])
+    t.has(await other.as(apiKey).post('/api/instances'), { status: 403, body: { code: 'instance_limit' } })
+  })
+
+  await t.test('every node answers for every instance, as the caller', async (t) => {
+    const stranger = (await ok(other.api.post('/api/tenants', { name: 'Other' }))).apiKey
+    for (const node of nodes) {
+      const { instances } = await ok(node.as(apiKey).get('/api/instances'))
+      t.same(
+        instances.map(({ status }) => status),
+        ['connected', 'connected', 'connecting'],
+      )
+      t.has(await ok(node.as(apiKey).put(clinic.path, { name: node.url })), { instance: { name: node.url } })
+      t.equal((await node.as(stranger).get(clinic.path)).status, 404)
+      t.equal((await node.as().get(clinic.path)).status, 401)
+      t.equal(
+        (await node.api.post('/cluster/views', { role: 'operator' }, { 'x-wagate-hop': `1 ip ${Date.now()} 00` }))
+          .status,
+        404,
+      )
+      await until(async () => (await ok(node.api.get('/api/health'))).instances.connected === 2)
+    }
+    const changes = (await ok(api.get('/api/audit'))).entries.filter(({ action }) => action === 'updateInstance')
+    t.match(changes, Array(3).fill({ actor: /^key_/, ip: '127.0.0.1' }))
+    t.equal(changes.length, 3)
+  })
+
+  await t.test('one Idempotency-Key on all nodes at once sends one message', async (t) => {
+    const customer = world.customer()
+    const body = { to: customer.number, message: 'Once', from_phone: clinics[1].phone }
+    const answers = await Promise.all(
+      nodes.map((node) => ok(node.as(apiKey).post('/api/send', body, { 'idempotency-key': 'k' }))),
+    )
+    await until(() => customer.inbox.length)
+    for (const answer of answers) t.has(answer, [{ message_id: customer.inbox[0].id, from_phone: clinics[1].phone }])
+    const raced = await Promise.all(
+      clinics.map((each) => each.send(customer, 'Two owners', { 'idempotency-key': 'shared' })),
+    )
+    t.same(raced.map(({ status }) => status).sort(), [200, 422])
+    t.equal((await ok(api.get('/api/usage'))).totals.sent, 2)
+  })
+
+  await t.test('a file uploaded to one node is sent by another', async (t) => {
+    const customer = world.customer()
+    const { url } = await ok(other.as(apiKey).post('/api/upload', { data: btoa('a note'), mimeType: 'text/plain' }))
+    await ok(instanceClient(other.as(apiKey), clinic.id).send(customer, { messageType: 'document', mediaUrl: url }))
+    await until(() => customer.inbox.length)
+    t.equal(Number(customer.inbox[0].message.documentMessage.fileLength), 6)
+  })
+
+  await t.test('tickets, events, subscriptions and revocation cross nodes, and events survive Redis', async (t) => {
+    const made = await ok(api.post('/api/keys', { name: 'Screen' }))
+    const { ticket } = await ok(owner.as(made.apiKey).post('/api/ws-ticket'))
+    const { frames, closed } = await listen(t, other, `ticket=${ticket}`)
+    t.has((await listen(t, owner, `ticket=${ticket}`)).frames.at(-1), { type: 'auth_failed' })
+    const subscriber = await world.receiver()
+    await ok(other.as(apiKey).post('/api/subscriptions', { url: subscriber.url, events: ['message.received'] }))
+    const heard = (text) =>
+      until(() => frames.find(({ type, data }) => type === 'message' && data.message === text), text)
+    const customer = world.customer()
+    await customer.send(clinic.phone, 'NUL \0 and \uFFFF0 intact')
+    const first = await heard('NUL \0 and \uFFFF0 intact')
+    await subscriber.waitFor(({ data }) => data.text === first.data.message)
+    t.equal((await ok(clinic.get('/messages'))).messages[0].text, first.data.message)
+    await until(() => frames.some(({ type, data }) => type === 'log' && data.instanceId === clinic.id))
+
+    await world.redis.stop()
+    await customer.send(clinic.phone, 'Without Redis')
+    await heard('Without Redis')
+    t.equal((await api.post('/api/ws-ticket')).status, 503)
+    await ok(owner.as(apiKey).delete(`/api/keys/${made.key.id}`))
+    t.equal((await closed)[0], 4401)
+    await world.redis.start()
+    for (const node of nodes) await until(async () => (await node.api.post('/api/ws-ticket')).status < 300)
+    const resumed = await listen(t, owner, `since=${first.id}`, { 'x-api-key': KEY })
+    t.ok(await until(() => resumed.frames.find(({ data }) => data.message === 'Without Redis')))
+  })
+
+  await t.test('a gateway that is not part of the cluster is refused', async (t) => {
+    t.match(await runCli(['serve'], { ...world.env, REDIS_URL: '' }), { code: 1, output: 'Another wagate process' })
+  })
+
+  await t.test('a drain fills the others up to their cap, and only a rebalance moves numbers back', async (t) => {
+    for (const _ of [1, 2]) await ok(world.api.post('/api/instances'))
+    const before = (await world.describe()).nodes.find(({ url }) => url === owner.url).instances.length
+    t.equal(await owner.stop('SIGTERM'), 0)
+    await until(async () => String(await counts()) === '2,2')
+    t.equal((await world.describe()).unowned.length, 1)
+    t.equal((await ok(world.api.get('/api/instances'))).count, 5, `the ${before} that moved are all listed`)
+    t.has(await world.api.post('/api/instances'), { status: 503, body: { code: 'cluster_full' } })
+    await owner.start()
+    await until(async () => !(await world.describe()).unowned.length)
+    for (const each of clinics) await each.connected()
+
+    const crowded = (await world.describe()).nodes.find(({ url }) => url === owner.url).instances
+    for (const id of crowded) await ok(world.api.delete(`/api/instances/${id}`))
+    const spare = (await ok(world.api.get('/api/instances'))).instances.find(({ tenantId }) => tenantId !== tenant.id)
+    await ok(world.api.delete(`/api/instances/${spare.id}`))
+    t.same((await counts()).sort(), [0, 1, 2])
+    await ok(world.api.post('/api/cluster/rebalance'))
+    await until(async () => String(await counts()) === '1,1,1')
+  })
+
+  await t.test('a write under a lease that has changed hands is refused', async (t) => {
+    const { instance } = await ok(world.api.post('/api/instances'))
+    await query(world.env.DATABASE_URL, `update leases set token = token + 1 where instance_id = '${instance.id}'`)
+    t.has(await world.api.put(`/api/instances/${instance.id}`, { name: 'Stale' }), {
+      status: 503,
+      body: { code: 'instance_moving' },
+    })
+  })
+
+  await t.test('a ban holds when its number moves to another node', async (t) => {
+    const { instances } = await ok(world.api.get('/api/instances'))
+    const clinic = clinics.find(({ id }) => instances.some((kept) => kept.id === id))
+    await clinic.connected()
+    const reason = async () => (await clinic.get()).body.instance?.disconnectReason
+    clinic.account.ban({ code: 402, expire: 3600 })
+    const end = await until(async () => (await reason())?.until)
+    const tries = clinic.account.attemptTimes.length
+    const before = await world.ownerOf(clinic)
+    await before.stop('SIGTERM')
+    await until(async () => (await reason())?.until === end)
+    t.has(await clinic.post('/connect'), { status: 409, body: { code: 'temporarily_banned' } })
+    t.equal(clinic.account.attemptTimes.length, tries)
+    await before.start()
+    clinic.account.liftBan()
+    await until(async () => (await clinic.post('/connect', { force: true })).status === 200)
+    await clinic.connected()
+  })
+
+  await t.test('failed logins count across nodes, and a tenant is deleted wherever its numbers run', async (t) => {
+    await ok(nodes[0].api.delete(`/api/tenants/${tenant.id}`))
+    t.same(await query(world.env.DATABASE_URL, `select id from instances where tenant_id = '${tenant.id}'`), [])
+    await until(() => clinics.every(({ account }) => !account.linked))
+    const statuses = []
+    for (let count = 0; count < 45; count++) statuses.push((await world.as(`wrong-${count}`).get('/api/status')).status)
+    t.same([statuses[0], ...statuses.slice(-3)], [401, 429, 429, 429])
+  })
+})

@@ -1,0 +1,48 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import t from 'tap'
+import { parseConfig } from '../../src/platform/config.js'
+
+const root = fileURLToPath(new URL('../..', import.meta.url))
+const read = (file) => readFileSync(join(root, file), 'utf8')
+const all = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1])
+const prose = (file) => read(file).replace(/^ *```.*?^ *```/gms, '')
+
+await t.test('configuration.md and .env.example list exactly what config.ts reads', async (t) => {
+  const asked = new Set()
+  parseConfig(new Proxy({}, { get: (_env, name) => void asked.add(name) }))
+  const names = [...asked].sort()
+  t.same(all(read('docs/configuration.md'), /^\| `([A-Z_]+)`/gm).sort(), names)
+  t.same(all(read('.env.example'), /^#?([A-Z_]+)=/gm).sort(), names)
+})
+
+await t.test('the defaults in configuration.md are the real ones', async (t) => {
+  const rows = [...read('docs/configuration.md').matchAll(/^\| `([A-Z_]+)` *\| `([^`]+)` *\|/gm)]
+  const literal = rows.filter(([, , value]) => !value.includes('DATA_DIR'))
+  t.ok(literal.length > 5)
+  for (const [, name, value] of literal) t.same(parseConfig({ [name]: value }), parseConfig({}), name)
+})
+
+await t.test('every relative link leads to a file, and to a heading in it', async (t) => {
+  const pages = ['.', 'docs', 'examples'].flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: folder !== '.' })
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => join(folder, name)),
+  )
+  const anchors = (file) =>
+    all(prose(file), /^#+ (.+)$/gm).map((title) =>
+      title
+        .toLowerCase()
+        .replace(/[^\p{L}\p{N} _-]/gu, '')
+        .replaceAll(' ', '-'),
+    )
+  const links = pages.flatMap((page) => all(prose(page), /\]\((?![a-z]+:)([^)\s]+)\)/g).map((link) => ({ page, link })))
+  const broken = links.filter(({ page, link }) => {
+    const [path, anchor] = link.split('#')
+    const file = path ? join(dirname(page), path) : page
+    return !existsSync(join(root, file)) || (anchor && !anchors(file).includes(anchor))
+  })
+  t.ok(links.length > 20)
+  t.same(broken, [])
+})
