@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net'
 import type { DestinationStream } from 'pino'
 import { Events } from './delivery/events/events.js'
+import { WebhookCaller } from './delivery/webhooks/call.js'
 import { Subscriptions } from './delivery/webhooks/subscriptions.js'
 import type { Core } from './fleet/core.js'
 import { localFleet } from './fleet/fleet.js'
@@ -14,6 +15,7 @@ import { buildServer } from './http/server.js'
 import type { Services } from './http/services.js'
 import { Sending } from './messaging/outbound/sending.js'
 import { messageOf, SetupError } from './platform/base/errors.js'
+import { Listeners } from './platform/base/listeners.js'
 import { createLogger } from './platform/base/logger.js'
 import { SECOND, within } from './platform/base/time.js'
 import { defaultTimings, type Timings } from './platform/base/timings.js'
@@ -108,7 +110,7 @@ async function build(
     lookUp: config.whatsapp.url ? undefined : lookUpWebVersion,
     lastGood: { get: () => values.get('client_version'), set: (version) => values.set('client_version', version) },
   })
-  const events = new Events(store, subscriptions, log, Boolean(config.cluster))
+  const events = new Events(store, Boolean(config.cluster))
   const usage = new Usage(store, tenants)
   const core: Core = {
     config,
@@ -118,6 +120,8 @@ async function build(
     vault,
     http,
     events,
+    notices: new Listeners(log),
+    webhookCaller: new WebhookCaller(http, (durationMs, succeeded) => metrics.webhookTried(durationMs, succeeded)),
     subscriptions,
     media,
     tenants,
@@ -136,7 +140,7 @@ async function build(
       await import('./fleet/cluster/cluster.js')
     ).Cluster.create(config.cluster, { core, values, instances, caches }))
   onClose(() => cluster?.close())
-  const fleet = cluster?.fleet ?? localFleet(instances, events)
+  const fleet = cluster?.fleet ?? localFleet(instances, core.notices)
   const mirror = new Mirror(instances, core)
   onClose(() => mirror.settled())
   const retention = new Retention({ store, settings, media, timings, log })

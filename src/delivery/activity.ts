@@ -1,8 +1,8 @@
-import type { Core } from '../fleet/core.js'
-import type { Instance } from '../fleet/instance/instance.js'
+import type { Logger } from 'pino'
 import { iso, SECOND } from '../platform/base/time.js'
 import { columns, prepared } from '../platform/db/prepared.js'
 import type { Tables } from '../platform/db/schema.js'
+import type { Store } from '../platform/db/store.js'
 
 const KEPT = 500
 
@@ -27,16 +27,18 @@ export class Activity {
   #sincePruning = KEPT
 
   constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
+    private readonly instanceId: string,
+    private readonly store: Store,
+    private readonly log: Logger,
+    private readonly onEntry: (entry: LogEntry) => void,
   ) {}
 
   add(level: Level, message: string): void {
     // The time is the entry's id, so no two share one.
     this.#lastAt = Math.max(Date.now(), this.#lastAt + 1)
     const row = { level, message, at: this.#lastAt }
-    this.instance.log[level === 'warning' || level === 'error' ? 'warn' : 'debug'](message)
-    this.core.events.notify({ type: 'log', instance: this.instance, entry: entryOf(row) })
+    this.log[level === 'warning' || level === 'error' ? 'warn' : 'debug'](message)
+    this.onEntry(entryOf(row))
     if (this.#unsaved.push(row) > KEPT) this.#unsaved.shift()
     // On the full second, so that the entries of all instances share a commit.
     this.#timer ??= setTimeout(() => this.flush(), SECOND - (Date.now() % SECOND)).unref()
@@ -45,10 +47,10 @@ export class Activity {
   /** Newest first. */
   async list(limit = 50): Promise<LogEntry[]> {
     await this.flush()
-    const rows = await this.core.store.db
+    const rows = await this.store.db
       .selectFrom('logs')
       .select(['level', 'message', 'at'])
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', this.instanceId)
       .orderBy('seq', 'desc')
       .limit(limit)
       .execute()
@@ -58,11 +60,11 @@ export class Activity {
   async flush(): Promise<void> {
     clearTimeout(this.#timer)
     this.#timer = undefined
-    const instance_id = this.instance.id
+    const instance_id = this.instanceId
     const rows = this.#unsaved.splice(0)
     if (!rows.length) return
     this.#sincePruning += rows.length
-    const saving = this.core.store.write(async ({ db }) => {
+    const saving = this.store.write(async ({ db }) => {
       for (const { level, message, at } of rows) await insertEntry(db, { instance_id, level, message, at })
       if (this.#sincePruning < KEPT / 5) return
       this.#sincePruning = 0
@@ -70,7 +72,7 @@ export class Activity {
       const newestDropped = own.orderBy('seq', 'desc').limit(1).offset(KEPT)
       await db.deleteFrom('logs').where('instance_id', '=', instance_id).where('seq', '<=', newestDropped).execute()
     })
-    await saving.catch((err) => this.instance.log.debug({ err }, 'activity was not stored'))
+    await saving.catch((err) => this.log.debug({ err }, 'activity was not stored'))
   }
 }
 

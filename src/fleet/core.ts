@@ -1,6 +1,8 @@
 import type { Logger } from 'pino'
 import type { Events } from '../delivery/events/events.js'
+import type { WebhookCaller } from '../delivery/webhooks/call.js'
 import type { Subscriptions } from '../delivery/webhooks/subscriptions.js'
+import type { Listeners } from '../platform/base/listeners.js'
 import type { Timings } from '../platform/base/timings.js'
 import type { Config } from '../platform/config.js'
 import type { Store } from '../platform/db/store.js'
@@ -10,6 +12,7 @@ import type { MediaLibrary } from '../records/media/library.js'
 import type { Tenants } from '../records/tenants/tenants.js'
 import type { Usage } from '../records/tenants/usage.js'
 import type { ClientVersion } from '../whatsapp/client-version.js'
+import type { Notice } from './notice.js'
 import type { Metrics } from './upkeep/metrics.js'
 
 /** What every instance shares. */
@@ -21,6 +24,8 @@ export interface Core {
   vault: Vault
   http: HttpClient
   events: Events
+  notices: Listeners<Notice>
+  webhookCaller: WebhookCaller
   subscriptions: Subscriptions
   media: MediaLibrary
   tenants: Tenants

@@ -136,7 +136,7 @@ export class Registry {
         this.#instances.set(id, loaded)
         return loaded
       })
-      core.events.notify({ type: 'instance_created', instance })
+      core.notices.notify({ type: 'instance_created', instance })
       instance.activity.add('info', 'Instance created')
       return instance
     })
@@ -170,7 +170,7 @@ export class Registry {
   }
 
   async #remove(instance: Instance): Promise<string[]> {
-    const { store, media, subscriptions, events } = this.core
+    const { store, media, subscriptions, notices } = this.core
     const stillListed = (await instance.link.unlink({ collect: false })) ? [] : [instance.link.phone ?? instance.id]
     if (this.#instances.get(instance.id) !== instance) return stillListed
     this.#instances.delete(instance.id)
@@ -183,7 +183,7 @@ export class Registry {
       await tx.db.deleteFrom('instances').where('id', '=', instance.id).execute()
     })
     subscriptions.forget((subscription) => subscription.instanceId === instance.id)
-    events.notify({ type: 'instance_deleted', instance })
+    notices.notify({ type: 'instance_deleted', instance })
     return stillListed
   }
 

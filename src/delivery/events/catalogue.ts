@@ -1,13 +1,10 @@
-import type { Instance } from '../../fleet/instance/instance.js'
-import type { DisconnectReason } from '../../fleet/link/close-policy.js'
-import type { Status } from '../../fleet/link/link.js'
 import type { MessageStatus } from '../../platform/db/schema.js'
 import type { CallView } from '../../records/archive/calls.js'
 import type { ChatState } from '../../records/archive/overview.js'
 import type { MessageError, MessageView } from '../../records/archive/view.js'
 import type { PresenceView } from '../../records/contacts/presences.js'
 import type { MemberAction } from '../../whatsapp/types.js'
-import type { LogEntry } from '../activity.js'
+import type { DisconnectReason, LinkStatus } from './link-state.js'
 
 type Risk = 'low' | 'medium' | 'high' | 'critical'
 
@@ -43,7 +40,7 @@ export interface EventData {
   'history.synced': { added: number; onDemand: boolean }
   /** A file has arrived after its message was delivered without it. */
   'media.stored': { messageId: string; chatJid: string; mediaUrl: string }
-  'connection.changed': { status: Status; phone: string | null; disconnectReason: DisconnectReason | null }
+  'connection.changed': { status: LinkStatus; phone: string | null; disconnectReason: DisconnectReason | null }
   'handoff.changed': { chatJid: string; active: boolean; cause: 'phone' | 'api' | 'keyword' | 'idle' }
   'opt_out.changed': { chatJid: string; optedOut: boolean; source: 'keyword' | 'api' }
   'risk.changed': { oldRisk: Risk; newRisk: Risk; score: number; message: string }
@@ -55,10 +52,3 @@ export type EventType = keyof EventData
 export type GatewayEvent = {
   [Type in EventType]: { id: string; type: Type; instanceId: string; timestamp: string; data: EventData[Type] }
 }[EventType]
-
-/** What listeners in this process hear. Only an `event` is stored, and can be had again after a gap. */
-export type Notice = { instance: Instance } & (
-  | { type: 'event'; event: GatewayEvent }
-  | { type: 'instance_created' | 'instance_status' | 'instance_updated' | 'instance_deleted' }
-  | { type: 'log'; entry: LogEntry }
-)

@@ -1,11 +1,9 @@
-import type { Logger } from 'pino'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Owner } from '../../platform/base/owner.js'
 import { iso } from '../../platform/base/time.js'
 import { columns, onlyRow, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
 import type { Store, Tx } from '../../platform/db/store.js'
-import type { Subscriptions } from '../webhooks/subscriptions.js'
-import type { EventData, EventType, GatewayEvent, Notice } from './catalogue.js'
+import type { EventType, GatewayEvent } from './catalogue.js'
 
 interface Scope {
   tenantId?: string
@@ -19,67 +17,44 @@ const insertEvent = prepared((db, row: Omit<Tables['events'], 'seq'>) =>
     .returning('seq'),
 )
 
-/** Stores events with the change they report, queues them for subscriptions, and tells live listeners. */
-export class Events {
-  readonly #listeners = new Set<(notice: Notice) => void>()
+export interface NewEvent {
+  type: EventType
+  data: unknown
+  chat?: string
+}
 
+/** The stored events of all instances, in the order of their commits. */
+export class Events {
   constructor(
     private readonly store: Store,
-    private readonly subscriptions: Subscriptions,
-    private readonly log: Logger,
     private readonly clustered = false,
   ) {}
 
-  /** Events that name the same `chat` reach a subscription in order. */
-  async emit<Type extends EventType>(
-    tx: Tx,
-    instance: Instance,
-    type: Type,
-    data: EventData[Type],
-    chat?: string,
-  ): Promise<void> {
-    if (!this.clustered) return this.#store(tx, instance, type, data, chat)
+  /** Stores an event with the change that it reports. `onStored` runs in the same transaction, once it has its id. */
+  async append(tx: Tx, owner: Owner, event: NewEvent, onStored: (event: GatewayEvent) => Promise<void>): Promise<void> {
+    const store = async (): Promise<void> => onStored(await this.#insert(tx, owner, event))
+    if (!this.clustered) return store()
     // Readers resume from an id, so ids must grow in the order of commits on all nodes. Nodes take turns for that, and
     // only for the last moment of a transaction.
     tx.beforeCommit(async () => {
       await tx.lock('events')
-      await this.#store(tx, instance, type, data, chat)
+      await store()
     })
   }
 
-  async #store(tx: Tx, instance: Instance, type: EventType, data: unknown, chat?: string): Promise<void> {
+  async #insert(tx: Tx, { tenantId, instanceId }: Owner, { type, data, chat }: NewEvent): Promise<GatewayEvent> {
     const at = Date.now()
     const { seq } = onlyRow(
       await insertEvent(tx.db, {
-        tenant_id: instance.tenantId,
-        instance_id: instance.id,
+        tenant_id: tenantId,
+        instance_id: instanceId,
         chat: chat ?? null,
         type,
         data: JSON.stringify(data),
         at,
       }),
     )
-    const event = { id: String(seq), type, instanceId: instance.id, timestamp: iso(at), data } as GatewayEvent
-    for (const { id } of this.subscriptions.wanting(instance, type)) {
-      await instance.outbox.add(tx, { endpoint: id, chat: chat ?? '', event: type, payload: event })
-    }
-    tx.afterCommit(() => this.notify({ type: 'event', instance, event }))
-  }
-
-  notify(notice: Notice): void {
-    for (const listener of this.#listeners) {
-      try {
-        listener(notice)
-      } catch (err) {
-        this.log.error({ err }, 'a listener failed')
-      }
-    }
-  }
-
-  /** Returns the way to stop listening. */
-  listen(listener: (notice: Notice) => void): () => void {
-    this.#listeners.add(listener)
-    return () => this.#listeners.delete(listener)
+    return { id: String(seq), type, instanceId, timestamp: iso(at), data } as GatewayEvent
   }
 
   /** Stored events after an id, oldest first. */

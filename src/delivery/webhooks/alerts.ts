@@ -1,33 +1,39 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { iso } from '../../platform/base/time.js'
 import type { Tx } from '../../platform/db/store.js'
+import type { Activity } from '../activity.js'
+import type { Announcer } from '../events/announcer.js'
 import type { EventData } from '../events/catalogue.js'
+import type { Endpoints } from './endpoints.js'
+import type { Outbox } from './outbox.js'
 
-/** A rise in risk is an event, and goes to the alerts webhook. */
-export async function reportRisk(
-  tx: Tx,
-  instance: Instance,
-  { events }: Core,
-  change: EventData['risk.changed'],
-): Promise<void> {
-  const { oldRisk, newRisk, score, message } = change
-  await events.emit(tx, instance, 'risk.changed', change)
+interface AlertsNeeds {
+  instanceId: string
+  name(): string
+  announcer: Announcer
+  activity: Activity
+  endpoints: Endpoints
+  outbox: Outbox
+}
 
-  tx.afterCommit(() => instance.activity.add('warning', message))
-  if (!instance.outbox.endpoint('alert')) return
-  const event = 'antiban_risk_change'
-  // Slack and Telegram read `text`, Discord reads `content`.
-  const text = `${instance.name}: ${message}`
-  const payload = {
-    event,
-    instance_id: instance.id,
-    old_risk: oldRisk,
-    new_risk: newRisk,
-    score,
-    text,
-    content: text,
-    timestamp: iso(Date.now()),
+/** What an instance's operator should be woken for. */
+export class Alerts {
+  constructor(private readonly needs: AlertsNeeds) {}
+
+  /** A rise in risk is an event, and goes to the alerts webhook. */
+  async riskChanged(tx: Tx, change: EventData['risk.changed']): Promise<void> {
+    const { announcer, activity } = this.needs
+    const { oldRisk, newRisk, score, message } = change
+    await announcer.emit(tx, 'risk.changed', change)
+    tx.afterCommit(() => activity.add('warning', message))
+    await this.#post(tx, 'antiban_risk_change', message, { old_risk: oldRisk, new_risk: newRisk, score })
   }
-  await instance.outbox.add(tx, { endpoint: 'alert', chat: '', event, payload })
+
+  async #post(tx: Tx, event: string, message: string, fields: object): Promise<void> {
+    const { instanceId, name, endpoints, outbox } = this.needs
+    if (!endpoints.find('alert')) return
+    // Slack and Telegram read `text`, Discord reads `content`.
+    const text = `${name()}: ${message}`
+    const payload = { event, instance_id: instanceId, ...fields, text, content: text, timestamp: iso(Date.now()) }
+    await outbox.add(tx, { endpoint: 'alert', chat: '', event, payload })
+  }
 }

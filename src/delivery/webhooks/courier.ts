@@ -1,13 +1,15 @@
 import { sql } from 'kysely'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Logger } from 'pino'
 import { persist } from '../../platform/base/persist.js'
 import { Pump } from '../../platform/base/pump.js'
+import type { Timings } from '../../platform/base/timings.js'
 import { prepared } from '../../platform/db/prepared.js'
-import type { Db, Tx } from '../../platform/db/store.js'
-import { type Call, callEndpoint } from './call.js'
+import type { Db, Store, Tx } from '../../platform/db/store.js'
+import type { Activity } from '../activity.js'
+import type { Call, WebhookCaller } from './call.js'
+import type { Endpoints } from './endpoints.js'
 import { advance, type Delivery, inLine, pullForward } from './lines.js'
-import { recordFailure, recordSuccess } from './outcome.js'
+import { type OnAnswer, recordFailure, recordSuccess } from './outcome.js'
 
 /** Calls under way to one endpoint, each for another chat. */
 const MAX_CALLS = 32
@@ -34,6 +36,19 @@ const selectNext = prepared((db, look: Look) =>
   owed(db, look).select('next_at').where('next_at', '>', look.now).orderBy('next_at').limit(sql.lit(1)),
 )
 
+export interface CourierNeeds {
+  instanceId: string
+  store: Store
+  log: Logger
+  timings: Timings
+  /** Aborts when no more calls may start. */
+  signal: AbortSignal
+  endpoints: Endpoints
+  caller: WebhookCaller
+  activity: Activity
+  onAnswer: OnAnswer
+}
+
 /** Delivers one instance's webhooks to one endpoint. */
 export class Courier {
   readonly #pump: Pump
@@ -46,12 +61,11 @@ export class Courier {
   #troubled = true
 
   constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
+    private readonly needs: CourierNeeds,
     private readonly name: string,
     private readonly cutOff: AbortSignal,
   ) {
-    this.#pump = new Pump(() => this.#step(), instance.log)
+    this.#pump = new Pump(() => this.#step(), needs.log)
   }
 
   wake(): void {
@@ -64,12 +78,12 @@ export class Courier {
   }
 
   async #step(): Promise<number | null | undefined> {
-    if (this.instance.outbox.endpoint(this.name)?.paused || this.#busy.size >= MAX_CALLS) return undefined
+    if (this.needs.endpoints.find(this.name)?.paused || this.#busy.size >= MAX_CALLS) return undefined
     const now = Date.now()
     const finished = this.#finished
     const busy = new Set(this.#busy.keys())
-    const { db } = this.core.store
-    const look = { instanceId: this.instance.id, endpoint: this.name, now }
+    const { db } = this.needs.store
+    const look = { instanceId: this.needs.instanceId, endpoint: this.name, now }
     const { rows: due } = await selectDue(db, look)
     const chats = new Set([...this.#busy.values()].map(({ chat }) => chat))
     for (const delivery of due) {
@@ -87,7 +101,7 @@ export class Courier {
 
   #start(delivery: Delivery): void {
     const done = this.#deliver(delivery)
-      .catch((err) => this.instance.log.error({ err }, 'a webhook delivery failed'))
+      .catch((err) => this.needs.log.error({ err }, 'a webhook delivery failed'))
       .finally(() => {
         this.#busy.delete(delivery.seq)
         this.#finished++
@@ -101,14 +115,14 @@ export class Courier {
     if (!call?.error || delivery.aside || !this.#looksPoisoned(delivery, call)) return
     // A receiver that is down refuses everything, and the order must hold. One that takes a later payload right
     // after refusing this one has a quarrel with this one only, which then steps out of line.
-    const follower = await inLine(this.core.store.db, delivery)
+    const follower = await inLine(this.needs.store.db, delivery)
       .selectAll()
       .where('seq', '>', delivery.seq)
       .orderBy('attempts')
       .orderBy('seq')
       .limit(1)
       .executeTakeFirst()
-    if (!follower || follower.not_before > Date.now() || this.instance.signal.aborted) return
+    if (!follower || follower.not_before > Date.now() || this.needs.signal.aborted) return
     await this.#try(follower, async (tx) => {
       await tx.db.updateTable('deliveries').set({ aside: 1 }).where('seq', '=', delivery.seq).execute()
       await advance(tx, delivery)
@@ -116,7 +130,7 @@ export class Courier {
   }
 
   #looksPoisoned({ failing_since }: Delivery, call: Call): boolean {
-    const held = failing_since !== null && Date.now() - failing_since >= this.core.timings.poisonHoldMs
+    const held = failing_since !== null && Date.now() - failing_since >= this.needs.timings.poisonHoldMs
     // Without an answer, only another chat's success shows that the receiver was up.
     return (
       held &&
@@ -127,27 +141,27 @@ export class Courier {
 
   /** Undefined when the gateway stopped before the outcome was stored. */
   async #try(delivery: Delivery, onSuccess?: (tx: Tx) => Promise<void>): Promise<Call | undefined> {
-    const { instance, core } = this
-    const endpoint = instance.outbox.endpoint(this.name)
+    const { store, log, timings, signal, endpoints, caller, activity, onAnswer } = this.needs
+    const endpoint = endpoints.find(this.name)
     const call: Call = endpoint
-      ? await callEndpoint(instance, core, endpoint, delivery, this.cutOff)
+      ? await caller.call(endpoint, delivery, this.cutOff)
       : { at: Date.now(), status: null, durationMs: 0, error: 'no URL is set', body: '', retryAfterMs: 0 }
     if (call.error && this.cutOff.aborted) return undefined
     if (call.error) this.#troubled = true
     else this.#succeededAt = Date.now()
     const recovered =
-      !call.error && this.#troubled && (delivery.attempts > 0 || call.at - this.#pulledAt > core.timings.poisonHoldMs)
+      !call.error && this.#troubled && (delivery.attempts > 0 || call.at - this.#pulledAt > timings.poisonHoldMs)
     if (recovered) this.#pulledAt = call.at
     const record = async (tx: Tx): Promise<Call> => {
       if (call.error) {
-        await recordFailure(tx, instance, core, delivery.seq, call, { final: !endpoint })
+        await recordFailure(tx, delivery.seq, call, { final: !endpoint, timings, activity })
         return call
       }
-      await recordSuccess(tx, instance, delivery, call)
+      await recordSuccess(tx, delivery, call, onAnswer)
       await onSuccess?.(tx)
       if (recovered) await pullForward(tx, delivery)
       return call
     }
-    return persist(() => core.store.write(record), instance.signal, instance.log)
+    return persist(() => store.write(record), signal, log)
   }
 }

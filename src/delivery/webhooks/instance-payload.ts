@@ -1,10 +1,9 @@
-import type { Instance } from '../../fleet/instance/instance.js'
 import { chatKind, phoneOf } from '../../platform/base/address.js'
 import { type MessageView, summarize } from '../../records/archive/view.js'
 
 /** The body that the instance webhook gets for an inbound message: `WebhookPayload` in openapi.yaml. */
 export function instancePayload(
-  instance: Instance,
+  { instanceId, ownJid }: { instanceId: string; ownJid: string },
   message: MessageView,
   { sender, humanMode }: { sender: string; humanMode: boolean },
 ) {
@@ -14,7 +13,7 @@ export function instancePayload(
     message_id: message.id,
     created_at: message.timestamp,
     from_phone: phoneOf(sender),
-    to_phone: instance.link.phone ?? '',
+    to_phone: phoneOf(ownJid) ?? '',
     message: summarize(message),
     // Clients switch on this field, so it keeps to the values they know. `message_type` has the rest.
     media_type: message.mediaType ?? (type === 'location' || type === 'contact' ? type : 'text'),
@@ -22,9 +21,9 @@ export function instancePayload(
     mime_type: message.mimeType,
     file_name: message.fileName,
     status: 'received',
-    webhook_id: instance.id,
+    webhook_id: instanceId,
     quoted_message: details.quotedText ?? null,
-    instance_id: instance.id,
+    instance_id: instanceId,
     chat_jid: message.chatJid,
     is_group: chatKind(message.chatJid) === 'group',
     sender_phone: phoneOf(sender),

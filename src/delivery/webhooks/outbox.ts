@@ -1,22 +1,13 @@
 import { setMaxListeners } from 'node:events'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { SECOND, within } from '../../platform/base/time.js'
 import { newId } from '../../platform/base/tokens.js'
 import { columns, prepared } from '../../platform/db/prepared.js'
 import type { Tx } from '../../platform/db/store.js'
-import type { MessageRef } from '../../whatsapp/types.js'
-import { Courier } from './courier.js'
+import { Courier, type CourierNeeds } from './courier.js'
 import { type Delivery, headOf, PENDING, pullForward, realign } from './lines.js'
-import type { Secrets } from './signing.js'
+import type { ReplyTo } from './outcome.js'
 
 const DRAIN_MS = 5 * SECOND
-
-/** The inbound message that a webhook's answer would be the reply to. */
-export interface ReplyTo {
-  answers: MessageRef
-  receivedAt: number
-}
 
 export interface NewDelivery {
   endpoint: string
@@ -24,15 +15,6 @@ export interface NewDelivery {
   event: string
   payload: object
   replyTo?: ReplyTo
-}
-
-export interface Endpoint {
-  url: string
-  secrets: Secrets
-  headers?: Record<string, string>
-  /** Set by the operator in the environment, and so allowed to be private. */
-  trusted?: boolean
-  paused?: boolean
 }
 
 const GIVEN = [
@@ -58,35 +40,16 @@ export class Outbox {
   readonly #couriers = new Map<string, Courier>()
   readonly #cutOff = new AbortController()
 
-  constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
-  ) {
+  constructor(private readonly needs: CourierNeeds) {
     setMaxListeners(0, this.#cutOff.signal)
-  }
-
-  /** Looked up at each try, so that a backlog follows a corrected URL. */
-  endpoint(name: string): Endpoint | undefined {
-    const { webhookUrl, webhookSecrets: secrets, antiBan } = this.instance.settings
-    const { config, subscriptions } = this.core
-    if (name === 'instance' || name === 'alert') {
-      const [own, fallback] =
-        name === 'instance'
-          ? [webhookUrl, config.defaultWebhookUrl]
-          : [antiBan.v2.alertsWebhook, config.alertWebhookUrl]
-      const url = own || fallback
-      return url ? { url, secrets, trusted: !own } : undefined
-    }
-    const subscription = subscriptions.get(name)
-    return subscription && { ...subscription, paused: !subscription.enabled }
   }
 
   async add(tx: Tx, { endpoint, chat, event, payload, replyTo }: NewDelivery): Promise<void> {
     const now = Date.now()
-    const line = { instance_id: this.instance.id, endpoint, chat }
+    const line = { instance_id: this.needs.instanceId, endpoint, chat }
     const head = await headOf(tx.db, line)
     await insertDelivery(tx.db, {
-      instance_id: this.instance.id,
+      instance_id: this.needs.instanceId,
       endpoint,
       chat,
       id: newId('msg'),
@@ -98,7 +61,7 @@ export class Outbox {
     })
     if (head?.failing_since) {
       // A head that is deep in its back-off must not keep a new message waiting for all of it.
-      const soon = Math.max(now + this.core.timings.poisonHoldMs / 3, head.not_before)
+      const soon = Math.max(now + this.needs.timings.poisonHoldMs / 3, head.not_before)
       await tx.db
         .updateTable('deliveries')
         .set({ next_at: Math.ceil(soon) })
@@ -114,7 +77,7 @@ export class Outbox {
     await db
       .updateTable('deliveries')
       .set({ reply_to: null })
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', this.needs.instanceId)
       .where('endpoint', '=', 'instance')
       .where('chat', '=', chat)
       .where(PENDING)
@@ -123,7 +86,7 @@ export class Outbox {
 
   async moveChat(tx: Tx, from: string, to: string): Promise<void> {
     for (const endpoint of this.#couriers.keys()) {
-      const line = { instance_id: this.instance.id, endpoint, chat: to }
+      const line = { instance_id: this.needs.instanceId, endpoint, chat: to }
       const { numUpdatedRows } = await tx.db
         .updateTable('deliveries')
         .set({ chat: to })
@@ -139,24 +102,24 @@ export class Outbox {
   /** Tries an endpoint's backlog now, after a change to it. */
   async hurry(endpoint: string): Promise<void> {
     if (!this.#couriers.has(endpoint)) return
-    await this.core.store.write((tx) => pullForward(tx, { instance_id: this.instance.id, endpoint }))
+    await this.needs.store.write((tx) => pullForward(tx, { instance_id: this.needs.instanceId, endpoint }))
     this.wake(endpoint)
   }
 
   async resume(): Promise<void> {
-    const owed = await this.core.store.db
+    const owed = await this.needs.store.db
       .selectFrom('deliveries')
       .select('endpoint')
       .distinct()
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', this.needs.instanceId)
       .where('next_at', 'is not', null)
       .execute()
     for (const { endpoint } of owed) this.wake(endpoint)
   }
 
   wake(endpoint: string): void {
-    if (this.instance.signal.aborted) return
-    const courier = this.#couriers.get(endpoint) ?? new Courier(this.instance, this.core, endpoint, this.#cutOff.signal)
+    if (this.needs.signal.aborted) return
+    const courier = this.#couriers.get(endpoint) ?? new Courier(this.needs, endpoint, this.#cutOff.signal)
     this.#couriers.set(endpoint, courier)
     courier.wake()
   }

@@ -1,15 +1,29 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Timings } from '../../platform/base/timings.js'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Tx } from '../../platform/db/store.js'
+import type { MessageRef } from '../../whatsapp/types.js'
+import type { Activity } from '../activity.js'
 import { replyIn } from './answer.js'
 import type { Call, Try } from './call.js'
 import { advance, type Delivery, headOf, inLine } from './lines.js'
-import type { ReplyTo } from './outbox.js'
 
 /** The longest wait between tries, in units of the first: 15 minutes. */
 const MAX_BACKOFF = 900
 const TRIES_KEPT = 200
+
+/** The inbound message that a webhook's answer would be the reply to. */
+export interface ReplyTo {
+  answers: MessageRef
+  receivedAt: number
+}
+
+/** What a receiver has answered to a message. */
+export interface Answer extends ReplyTo {
+  chat: string
+  text: string
+}
+
+export type OnAnswer = (tx: Tx, answer: Answer) => Promise<void>
 
 function withTry({ attempts, tries }: Pick<Delivery, 'attempts' | 'tries'>, { at, status, durationMs, error }: Call) {
   const log: Try[] = [...JSON.parse(tries), { at, status, durationMs, error }]
@@ -27,8 +41,8 @@ const markDelivered = prepared((db, { seq, attempts, tries }: Pick<Delivery, 'se
     .where('seq', '=', seq),
 )
 
-/** The reply is queued by the same write that ends the delivery, so one inbound message gets one reply. */
-export async function recordSuccess(tx: Tx, instance: Instance, delivery: Delivery, call: Call): Promise<void> {
+/** The answer is handed on in the same write that ends the delivery, so one inbound message gets one reply. */
+export async function recordSuccess(tx: Tx, delivery: Delivery, call: Call, onAnswer: OnAnswer): Promise<void> {
   const { seq } = delivery
   // Read again: a person may have stepped in, or the chat been merged, while the receiver was thinking.
   const [row] = (await selectReplyTo(tx.db, { seq })).rows
@@ -36,19 +50,14 @@ export async function recordSuccess(tx: Tx, instance: Instance, delivery: Delive
   await markDelivered(tx.db, { seq, ...withTry(delivery, call) })
   await advance(tx, { instance_id: delivery.instance_id, endpoint: delivery.endpoint, chat: row.chat })
   const text = row.reply_to && replyIn(call.body)
-  if (!row.reply_to || !text) return
-  const chat = await instance.identities.canonical(tx.db, row.chat)
-  if (await instance.handoff.isActive(tx.db, chat)) return
-  await instance.queue.addReply(tx, chat, text, JSON.parse(row.reply_to) as ReplyTo)
+  if (row.reply_to && text) await onAnswer(tx, { ...(JSON.parse(row.reply_to) as ReplyTo), chat: row.chat, text })
 }
 
 export async function recordFailure(
   tx: Tx,
-  instance: Instance,
-  { timings }: Core,
   seq: number,
   call: Call,
-  { final }: { final: boolean },
+  { final, timings, activity }: { final: boolean; timings: Timings; activity: Activity },
 ): Promise<void> {
   const row = await tx.db.selectFrom('deliveries').selectAll().where('seq', '=', seq).executeTakeFirst()
   if (!row) return
@@ -87,5 +96,5 @@ export async function recordFailure(
   if (dead) await advance(tx, row, { afterDeath: true })
   if (!dead && row.attempts) return
   const outcome = dead ? 'was given up' : 'will be tried again'
-  tx.afterCommit(() => instance.activity.add(dead ? 'error' : 'warning', `Webhook ${row.id} ${outcome}: ${call.error}`))
+  tx.afterCommit(() => activity.add(dead ? 'error' : 'warning', `Webhook ${row.id} ${outcome}: ${call.error}`))
 }

@@ -2,6 +2,7 @@ import { validateHeaderName, validateHeaderValue } from 'node:http'
 import { isDeepStrictEqual } from 'node:util'
 import { badRequest, invalidField, notFound } from '../../platform/base/errors.js'
 import { Lanes } from '../../platform/base/lanes.js'
+import type { Owner } from '../../platform/base/owner.js'
 import { iso } from '../../platform/base/time.js'
 import { newId } from '../../platform/base/tokens.js'
 import type { Db, Store } from '../../platform/db/store.js'
@@ -120,10 +121,10 @@ export class Subscriptions {
     return [...this.#all.values()].filter((subscription) => visible(caller, subscription))
   }
 
-  wanting(instance: { id: string; tenantId: string }, type: EventType): Subscription[] {
+  wanting({ tenantId, instanceId }: Owner, type: EventType): Subscription[] {
     const found: Subscription[] = []
     for (const each of this.#all.values()) {
-      const covers = each.tenantId === instance.tenantId && (each.instanceId ?? instance.id) === instance.id
+      const covers = each.tenantId === tenantId && (each.instanceId ?? instanceId) === instanceId
       if (covers && each.enabled && (!each.events.length || each.events.includes(type))) found.push(each)
     }
     return found

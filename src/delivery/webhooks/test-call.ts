@@ -1,11 +1,10 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { phoneJid } from '../../platform/base/address.js'
 import { badRequest } from '../../platform/base/errors.js'
 import { iso } from '../../platform/base/time.js'
 import { newId } from '../../platform/base/tokens.js'
 import type { MessageView } from '../../records/archive/view.js'
-import { callEndpoint } from './call.js'
+import type { WebhookCaller } from './call.js'
+import type { Endpoint } from './endpoints.js'
 import { instancePayload } from './instance-payload.js'
 
 /** From a range that is reserved for fiction, so a bot that answers through the API reaches nobody. */
@@ -22,20 +21,23 @@ function shownBody(body: string): unknown {
 }
 
 /** Posts a made-up message to the instance webhook, signed like a real one. Its reply is shown and not sent. */
-export async function testWebhook(instance: Instance, core: Core) {
-  const endpoint = instance.outbox.endpoint('instance')
+export async function testWebhook(
+  caller: WebhookCaller,
+  endpoint: Endpoint | undefined,
+  { signal, ...number }: { instanceId: string; ownJid: string; signal: AbortSignal },
+) {
   if (!endpoint) {
     throw badRequest(
       'no_webhook_url',
       'No webhook URL configured for this instance',
-      `Set webhookUrl with PUT /api/instances/${instance.id}/webhook.`,
+      `Set webhookUrl with PUT /api/instances/${number.instanceId}/webhook.`,
     )
   }
   const message: MessageView = {
     id: newId('test'),
     direction: 'inbound',
     from: SENDER,
-    to: instance.ownJid,
+    to: number.ownJid,
     text: 'This is a test of your webhook.',
     mediaUrl: null,
     mediaType: null,
@@ -58,16 +60,10 @@ export async function testWebhook(instance: Instance, core: Core) {
     topics: [],
   }
   const payload = JSON.stringify({
-    ...instancePayload(instance, message, { sender: SENDER, humanMode: false }),
+    ...instancePayload(number, message, { sender: SENDER, humanMode: false }),
     event: 'test',
   })
-  const { status, error, body } = await callEndpoint(
-    instance,
-    core,
-    endpoint,
-    { id: newId('msg'), payload },
-    instance.signal,
-  )
+  const { status, error, body } = await caller.call(endpoint, { id: newId('msg'), payload }, signal)
   return {
     success: !error,
     webhookUrl: endpoint.url,

@@ -22,7 +22,7 @@ export class NewsFeed {
   ) {
     this.#reader = new Pump(() => this.#read(), core.log)
     this.#announcer = new Pump(async () => void publish({ type: 'events' }), core.log)
-    core.events.listen((notice) => {
+    core.notices.listen((notice) => {
       if (notice.type === 'event') {
         this.#reader.wake()
         return this.#announcer.wake()

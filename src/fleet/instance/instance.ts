@@ -2,15 +2,20 @@ import { setMaxListeners } from 'node:events'
 import { Mutex } from 'async-mutex'
 import type { Logger } from 'pino'
 import { Activity } from '../../delivery/activity.js'
-import { reportRisk } from '../../delivery/webhooks/alerts.js'
+import { Announcer } from '../../delivery/events/announcer.js'
+import { Alerts } from '../../delivery/webhooks/alerts.js'
+import { DeliveryLog } from '../../delivery/webhooks/delivery-log.js'
+import { Endpoints } from '../../delivery/webhooks/endpoints.js'
 import { Outbox } from '../../delivery/webhooks/outbox.js'
 import { Guard } from '../../messaging/antiban/guard.js'
 import { Handoff } from '../../messaging/behavior/handoff.js'
 import { Presence } from '../../messaging/behavior/presence.js'
 import { Arrivals } from '../../messaging/inbound/arrivals.js'
+import { BotAnswers } from '../../messaging/inbound/bot-answers.js'
 import { Dispatcher } from '../../messaging/outbound/dispatcher.js'
 import { SendQueue } from '../../messaging/outbound/queue.js'
 import { phoneJid } from '../../platform/base/address.js'
+import type { Owner } from '../../platform/base/owner.js'
 import { updateChat } from '../../records/archive/chats.js'
 import { Identities } from '../../records/contacts/identities.js'
 import { Topics } from '../../records/topics/topics.js'
@@ -19,7 +24,7 @@ import type { Core } from '../core.js'
 import { Link } from '../link/link.js'
 import { Profile } from './profile.js'
 import type { InstanceRecord } from './records.js'
-import { applyPatch, checkPatch, type InstancePatch, type InstanceSettings } from './settings.js'
+import { applyPatch, checkPatch, type InstancePatch, type InstanceSettings, webhookSettings } from './settings.js'
 
 /** One number, and the parts that serve it. All that they hold in memory can be rebuilt from the database. */
 export class Instance {
@@ -31,7 +36,11 @@ export class Instance {
   readonly link: Link
   readonly identities: Identities
   readonly arrivals: Arrivals
+  readonly endpoints: Endpoints
   readonly outbox: Outbox
+  readonly deliveries: DeliveryLog
+  readonly announcer: Announcer
+  readonly alerts: Alerts
   readonly queue: SendQueue
   readonly dispatcher: Dispatcher
   readonly handoff: Handoff
@@ -51,7 +60,7 @@ export class Instance {
       store: core.store,
       log: instance.log,
       config: () => instance.settings.antiBan,
-      onRiskChange: (tx, change) => reportRisk(tx, instance, core, change),
+      onRiskChange: (tx, change) => instance.alerts.riskChanged(tx, change),
       onChange: () => instance.dispatcher.reconsider(),
     })
     await instance.topics.load()
@@ -69,17 +78,49 @@ export class Instance {
     this.#settings = record.settings
     setMaxListeners(0, this.signal)
     this.log = core.log.child({ instanceId: record.id })
-    this.activity = new Activity(this, core)
+    this.activity = new Activity(this.id, core.store, this.log, (entry) =>
+      core.notices.notify({ type: 'log', instance: this, entry }),
+    )
     this.link = new Link(this, core, record)
     this.identities = new Identities(this, core)
     this.arrivals = new Arrivals(this, core)
-    this.outbox = new Outbox(this, core)
+    const { id: instanceId, owner, log, signal, activity } = this
+    const { store, timings, config, events, subscriptions } = core
+    const endpoints = new Endpoints(
+      () => webhookSettings(this.#settings),
+      { instance: config.defaultWebhookUrl, alert: config.alertWebhookUrl },
+      subscriptions,
+    )
+    const outbox = new Outbox({
+      instanceId,
+      store,
+      log,
+      timings,
+      signal,
+      endpoints,
+      caller: core.webhookCaller,
+      activity,
+      onAnswer: (tx, answer) => answers.take(tx, answer),
+    })
+    const announcer = new Announcer({
+      owner,
+      events,
+      subscriptions,
+      outbox,
+      onCommitted: (event) => core.notices.notify({ type: 'event', instance: this, event }),
+    })
+    this.endpoints = endpoints
+    this.outbox = outbox
+    this.announcer = announcer
+    this.deliveries = new DeliveryLog(instanceId, store, endpoints, outbox)
+    this.alerts = new Alerts({ instanceId, name: () => this.#name, announcer, activity, endpoints, outbox })
     this.queue = new SendQueue(this, core)
     this.dispatcher = new Dispatcher(this, core)
     this.handoff = new Handoff(this, core)
     this.presence = new Presence(this)
     this.profile = new Profile(this, core)
     this.topics = new Topics(record.id, core.store)
+    const answers: BotAnswers = new BotAnswers(this.identities, this.handoff, this.queue)
   }
 
   get guard(): Guard {
@@ -94,7 +135,7 @@ export class Instance {
     return this.#settings
   }
 
-  get owner(): { tenantId: string; instanceId: string } {
+  get owner(): Owner {
     return { tenantId: this.tenantId, instanceId: this.id }
   }
 
@@ -124,7 +165,7 @@ export class Instance {
 
   /** Stores new settings, which take effect at once. */
   async update(change: (settings: InstanceSettings) => InstanceSettings, newName?: string): Promise<void> {
-    const { store, vault, events } = this.core
+    const { store, vault, notices } = this.core
     const [before, after] = await this.#updates.runExclusive(async () => {
       const old = this.#settings
       const settings = change(old)
@@ -139,7 +180,7 @@ export class Instance {
       )
       this.#settings = settings
       this.#name = name
-      events.notify({ type: 'instance_updated', instance: this })
+      notices.notify({ type: 'instance_updated', instance: this })
       return [old, settings]
     })
     if (after.behavior.behaviorProfile !== before.behavior.behaviorProfile) this.presence.followProfile()

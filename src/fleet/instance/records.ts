@@ -1,7 +1,7 @@
+import type { DisconnectReason } from '../../delivery/events/link-state.js'
 import { badRequest, invalidField } from '../../platform/base/errors.js'
 import type { Db, Tx } from '../../platform/db/store.js'
 import type { Vault } from '../../platform/db/vault.js'
-import type { DisconnectReason } from '../link/close-policy.js'
 import { defaultSettings, type InstanceSettings } from './settings.js'
 
 export interface InstanceRecord {

@@ -1,3 +1,4 @@
+import type { WebhookSettings } from '../../delivery/webhooks/endpoints.js'
 import { newSecrets, type Secrets } from '../../delivery/webhooks/signing.js'
 import { type AntiBanConfig, applyLegacy, defaultAntiBan } from '../../messaging/antiban/settings.js'
 import { defaultHandoff, type HandoffSettings } from '../../messaging/behavior/handoff-settings.js'
@@ -100,3 +101,9 @@ export function applyPatch(current: InstanceSettings, patch: InstancePatch): Ins
     antiBan: patch.antiBanSettings ? applyLegacy(current.antiBan, patch.antiBanSettings) : current.antiBan,
   }
 }
+
+export const webhookSettings = (settings: InstanceSettings): WebhookSettings => ({
+  urls: { instance: settings.webhookUrl, alert: settings.antiBan.v2.alertsWebhook },
+  secrets: settings.webhookSecrets,
+  timeoutMs: settings.webhookTimeoutMs,
+})

@@ -1,14 +1,6 @@
+import type { DisconnectReason } from '../../delivery/events/link-state.js'
 import { iso } from '../../platform/base/time.js'
 import type { CloseCause } from '../../whatsapp/types.js'
-
-export interface DisconnectReason {
-  code: string
-  message: string
-  advice: string
-  at: string
-  /** When a temporary ban ends, if WhatsApp said. */
-  until?: string
-}
 
 export type Reaction =
   | 'retry'

@@ -1,4 +1,5 @@
 import type { Updateable } from 'kysely'
+import type { DisconnectReason, LinkStatus } from '../../delivery/events/link-state.js'
 import { Lanes } from '../../platform/base/lanes.js'
 import { persist } from '../../platform/base/persist.js'
 import type { Tables } from '../../platform/db/schema.js'
@@ -6,8 +7,6 @@ import type { Tx } from '../../platform/db/store.js'
 import type { Core } from '../core.js'
 import type { Instance } from '../instance/instance.js'
 import type { InstanceRecord } from '../instance/records.js'
-import type { DisconnectReason } from './close-policy.js'
-import type { Status } from './link.js'
 
 interface Stop {
   wipe?: boolean
@@ -20,7 +19,7 @@ export class LinkRecord {
   wanted: boolean
   phone: string | null
   reason: DisconnectReason | null
-  #announced: Status = 'disconnected'
+  #announced: LinkStatus = 'disconnected'
   readonly #writes = new Lanes()
 
   constructor(
@@ -72,9 +71,9 @@ export class LinkRecord {
     await persist(() => this.stopped(reason, stop), this.instance.signal, this.instance.log)
   }
 
-  announce(status: Status): void {
+  announce(status: LinkStatus): void {
     const { instance, core, phone, reason } = this
-    core.events.notify({ type: 'instance_status', instance })
+    core.notices.notify({ type: 'instance_status', instance })
     if (status === this.#announced) return
     this.#announced = status
     if (status === 'connected') instance.activity.add('success', `Connected as ${phone}`)
@@ -82,7 +81,7 @@ export class LinkRecord {
     else
       instance.activity.add('info', reason && this.linked ? `Connecting. Before that: ${reason.message}` : 'Connecting')
     this.#eventually((tx) =>
-      core.events.emit(tx, instance, 'connection.changed', { status, phone, disconnectReason: reason }),
+      instance.announcer.emit(tx, 'connection.changed', { status, phone, disconnectReason: reason }),
     )
   }
 

@@ -1,4 +1,5 @@
 import { Mutex } from 'async-mutex'
+import type { DisconnectReason, LinkStatus } from '../../delivery/events/link-state.js'
 import { reconnectDelay } from '../../messaging/antiban/reconnect.js'
 import { badRequest, messageOf, notFound, Refusal } from '../../platform/base/errors.js'
 import { HOUR, SECOND, within } from '../../platform/base/time.js'
@@ -8,12 +9,10 @@ import type { CloseCause, SessionEvent } from '../../whatsapp/types.js'
 import type { Core } from '../core.js'
 import type { Instance } from '../instance/instance.js'
 import type { InstanceRecord } from '../instance/records.js'
-import { banLeftMs, type DisconnectReason, isBan, judgeClose, reasonOf } from './close-policy.js'
+import { banLeftMs, isBan, judgeClose, reasonOf } from './close-policy.js'
 import { LinkRecord } from './link-record.js'
 import { sessionStorage } from './session-storage.js'
 import { logOutDevice } from './unlink.js'
-
-export type Status = 'disconnected' | 'connecting' | 'connected'
 
 type State =
   | { is: 'stopped' }
@@ -60,7 +59,7 @@ export class Link {
     this.#record = new LinkRecord(instance, core, record)
   }
 
-  get status(): Status {
+  get status(): LinkStatus {
     if (this.#state.is === 'stopped' || this.#state.is === 'banned') return 'disconnected'
     return this.#state.is === 'open' ? 'connected' : 'connecting'
   }

@@ -1,9 +1,10 @@
+import type { DisconnectReason } from '../../delivery/events/link-state.js'
 import { messageOf } from '../../platform/base/errors.js'
 import { within } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import type { Session } from '../../whatsapp/session.js'
 import type { SessionEvent } from '../../whatsapp/types.js'
-import { barsLogin, type DisconnectReason, judgeClose, reasonOf } from './close-policy.js'
+import { barsLogin, judgeClose, reasonOf } from './close-policy.js'
 
 export interface Unlinking {
   /** The session that is logged in, if there is one. It is closed in any case. */

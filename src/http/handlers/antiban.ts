@@ -30,7 +30,7 @@ export function antibanHandlers({ store, events, http, usage }: Services) {
   async function changeOptOut(tx: Tx, instance: Instance, jid: string, optedOut: boolean): Promise<string> {
     const chatJid = await instance.identities.known(tx.db, jid)
     if (await setOptOut(tx, instance.id, chatJid, optedOut, 'api')) {
-      await events.emit(tx, instance, 'opt_out.changed', { chatJid, optedOut, source: 'api' }, chatJid)
+      await instance.announcer.emit(tx, 'opt_out.changed', { chatJid, optedOut, source: 'api' }, chatJid)
       tx.afterCommit(() => instance.dispatcher.reconsider())
     }
     return chatJid

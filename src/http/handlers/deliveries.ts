@@ -1,31 +1,24 @@
-import {
-  listDeliveries,
-  readDelivery,
-  replayDeadLetters,
-  replayDelivery,
-} from '../../delivery/webhooks/delivery-log.js'
 import type { Handlers } from '../binding.js'
-import type { Services } from '../services.js'
 
-export const deliveryHandlers = (services: Services) =>
+export const deliveryHandlers = () =>
   ({
     async listDeliveries({ instance, query }) {
-      const { items, nextCursor } = await listDeliveries(instance, services, query)
+      const { items, nextCursor } = await instance.deliveries.list(query)
       return { success: true, count: items.length, deliveries: items, nextCursor }
     },
 
     getDelivery: async ({ instance, params }) => ({
       success: true,
-      delivery: await readDelivery(instance, services, params.deliveryId),
+      delivery: await instance.deliveries.read(params.deliveryId),
     }),
 
     replayDelivery: async ({ instance, params }) => ({
       success: true,
-      delivery: await replayDelivery(instance, services, params.deliveryId),
+      delivery: await instance.deliveries.replay(params.deliveryId),
     }),
 
     replayDeadDeliveries: async ({ instance, body }) => ({
       success: true,
-      replayed: await replayDeadLetters(instance, services, body.since),
+      replayed: await instance.deliveries.replayDead(body.since),
     }),
   }) satisfies Partial<Handlers>

@@ -37,7 +37,7 @@ export const allHandlers = (services: Services, tickets: Tickets): Partial<Handl
   behaviorHandlers(services),
   webhookHandlers(services),
   subscriptionHandlers(services, tickets),
-  deliveryHandlers(services),
+  deliveryHandlers(),
   antibanHandlers(services),
   tenantHandlers(services),
   keyHandlers(services),

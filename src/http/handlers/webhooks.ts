@@ -38,7 +38,13 @@ export function webhookHandlers(services: Services) {
 
     async testWebhook({ instance, caller }) {
       const webhookUrl = view(instance, caller).effectiveWebhookUrl ?? ''
-      return { ...(await testWebhook(instance, services)), webhookUrl }
+      const { id: instanceId, ownJid, signal, endpoints } = instance
+      const result = await testWebhook(services.webhookCaller, endpoints.find('instance'), {
+        instanceId,
+        ownJid,
+        signal,
+      })
+      return { ...result, webhookUrl }
     },
 
     getWebhookSecret: ({ instance }) => ({ success: true, secret: instance.settings.webhookSecrets.current }),

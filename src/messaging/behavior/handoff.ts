@@ -105,7 +105,7 @@ export class Handoff {
   }
 
   async #report(tx: Tx, chatJid: string, active: boolean, cause: Cause): Promise<void> {
-    await this.core.events.emit(tx, this.instance, 'handoff.changed', { chatJid, active, cause }, chatJid)
+    await this.instance.announcer.emit(tx, 'handoff.changed', { chatJid, active, cause }, chatJid)
     tx.afterCommit(() => this.instance.activity.add('info', `${active ? 'A person' : 'The bot'} took over ${chatJid}`))
   }
 

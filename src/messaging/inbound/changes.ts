@@ -58,7 +58,7 @@ const APPLIERS: Appliers = {
     if (!values.length) return
     await updateChat(tx, instance.id, jid, Object.fromEntries(values))
     const after = await readChat(tx.db, instance.id, jid)
-    if (after && !chat.businessName) await core.events.emit(tx, instance, 'chat.changed', chatState(after), jid)
+    if (after && !chat.businessName) await instance.announcer.emit(tx, 'chat.changed', chatState(after), jid)
   },
 
   async star(tx, instance, _core, { chat, id, fromMe, starred }) {
@@ -71,14 +71,14 @@ const APPLIERS: Appliers = {
   async group(tx, instance, core, { group, joined }) {
     await storeGroup(tx, instance, group)
     const data = { groupJid: group.jid, action: 'add' as const, members: [shown(instance.ownJid)], by: null }
-    if (joined) await core.events.emit(tx, instance, 'group.members', data, group.jid)
+    if (joined) await instance.announcer.emit(tx, 'group.members', data, group.jid)
   },
 
   async 'group-settings'(tx, instance, core, { jid, by, settings }) {
     await updateGroup(tx, instance, jid, settings)
     const changed = Object.entries(settings).flatMap(([name, value]) => (value === undefined ? [] : name))
     const data = { groupJid: jid, changed, by: await named(tx, instance, by) }
-    await core.events.emit(tx, instance, 'group.changed', data, jid)
+    await instance.announcer.emit(tx, 'group.changed', data, jid)
   },
 
   async members(tx, instance, core, { jid, by, action, members }) {
@@ -89,12 +89,12 @@ const APPLIERS: Appliers = {
     if (us && action === 'remove') await leaveGroup(tx, instance, jid)
     else if (!stored || stored.left_at) tx.afterCommit(() => void instance.arrivals.lookUpGroup(jid))
     const data = { groupJid: jid, action, members: who.map(shown), by: await named(tx, instance, by) }
-    await core.events.emit(tx, instance, 'group.members', data, jid)
+    await instance.announcer.emit(tx, 'group.members', data, jid)
   },
 
   async 'join-request'(tx, instance, core, { jid, from, action }) {
     const data = { groupJid: jid, from: (await named(tx, instance, from)) ?? '', action }
-    await core.events.emit(tx, instance, 'group.join_request', data, jid)
+    await instance.announcer.emit(tx, 'group.join_request', data, jid)
   },
 
   async call(tx, instance, core, { call }) {

@@ -47,7 +47,7 @@ export async function storeHistory(
   for (const batch of batches(messages)) {
     added += (await write(async (tx) => storePast(tx, instance, core, await pastRows(tx, instance, batch)))) ?? 0
   }
-  if (added || onDemand) await write((tx) => core.events.emit(tx, instance, 'history.synced', { added, onDemand }))
+  if (added || onDemand) await write((tx) => instance.announcer.emit(tx, 'history.synced', { added, onDemand }))
   // A write is given up only when the instance stops.
   if (!instance.signal.aborted) onStored()
 }

@@ -77,7 +77,7 @@ export async function recordMessage(
     // Kept for the owner to read. Whatever is told of it might answer it.
     if (kind !== 'status') await touchChat(tx, instance.id, row.chat, row.at)
   } else if (kind === 'status') {
-    if (!row.deleted_at) await core.events.emit(tx, instance, 'story.posted', view, row.chat)
+    if (!row.deleted_at) await instance.announcer.emit(tx, 'story.posted', view, row.chat)
   } else if ((kind !== 'direct' && kind !== 'group') || row.deleted_at || row.type === 'album') {
     // An album only announces its pictures, which follow as messages of their own.
     await touchChat(tx, instance.id, row.chat, row.at)
@@ -108,7 +108,7 @@ async function recordOwn(
 ): Promise<void> {
   await countOutbound(tx, instance.id, chat, at)
   await touchChat(tx, instance.id, chat, at, { answered: true })
-  await core.events.emit(tx, instance, 'message.sent', view, chat)
+  await instance.announcer.emit(tx, 'message.sent', view, chat)
   if (chat !== instance.ownJid) await instance.handoff.ownerWrote(tx, chat, view.text)
 }
 
@@ -125,13 +125,12 @@ async function recordInbound(
   const direct = chatKind(chat) === 'direct'
   await instance.queue.release(tx, chat)
   const humanMode = await instance.handoff.isActive(tx.db, chat)
-  await core.events.emit(tx, instance, 'message.received', { ...view, humanMode }, chat)
+  await instance.announcer.emit(tx, 'message.received', { ...view, humanMode }, chat)
 
   const command = direct && optOutCommand(settings.antiBan, view.text)
   if (command && (await setOptOut(tx, instance.id, chat, command === 'stop', 'keyword'))) {
-    await core.events.emit(
+    await instance.announcer.emit(
       tx,
-      instance,
       'opt_out.changed',
       { chatJid: chat, optedOut: command === 'stop', source: 'keyword' },
       chat,
@@ -139,13 +138,13 @@ async function recordInbound(
   }
 
   const wanted = (direct || settings.forwardGroups) && (!humanMode || settings.handoff.forwardInHandoff)
-  if (wanted && outbox.endpoint('instance')) {
+  if (wanted && instance.endpoints.find('instance')) {
     const answers = { id: message.id, chat: message.chat, sender: message.sender, fromMe: false }
     await outbox.add(tx, {
       endpoint: 'instance',
       chat,
       event: 'message',
-      payload: instancePayload(instance, view, { sender, humanMode }),
+      payload: instancePayload({ instanceId: instance.id, ownJid: instance.ownJid }, view, { sender, humanMode }),
       replyTo: humanMode ? undefined : { answers, receivedAt: message.receivedAt },
     })
   }
@@ -164,6 +163,6 @@ export async function announceMedia(tx: Tx, instance: Instance, core: Core, medi
     .execute()) {
     const { mediaUrl } = await messageView(tx.db, instance, core, row)
     if (mediaUrl)
-      await core.events.emit(tx, instance, 'media.stored', { messageId: row.id, chatJid: row.chat, mediaUrl }, row.chat)
+      await instance.announcer.emit(tx, 'media.stored', { messageId: row.id, chatJid: row.chat, mediaUrl }, row.chat)
   }
 }

@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import type { ReplyTo } from '../../delivery/webhooks/outbox.js'
+import type { ReplyTo } from '../../delivery/webhooks/outcome.js'
 import type { Core } from '../../fleet/core.js'
 import type { Instance } from '../../fleet/instance/instance.js'
 import { shown } from '../../platform/base/address.js'

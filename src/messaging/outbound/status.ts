@@ -31,7 +31,7 @@ function report(
     recipient: recipient ? shown(recipient) : null,
     error: error ?? null,
   }
-  return core.events.emit(tx, instance, 'message.status', data, chat)
+  return instance.announcer.emit(tx, 'message.status', data, chat)
 }
 
 /** Takes a message out of the queue. Undefined when a receipt, a cancellation or an ack already has. */
@@ -51,7 +51,7 @@ export async function markSent(tx: Tx, instance: Instance, core: Core, seq: numb
   const { row } = (await finish(tx, seq, 'sent')) ?? {}
   if (!row) return
   await archiveSent(tx, instance, core, row)
-  await core.events.emit(tx, instance, 'message.sent', await messageView(tx.db, instance, core, row), row.chat)
+  await instance.announcer.emit(tx, 'message.sent', await messageView(tx.db, instance, core, row), row.chat)
   await report(tx, instance, core, row, { status: 'sent' })
   tx.afterCommit(() => {
     core.metrics.message('outbound')

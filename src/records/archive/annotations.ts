@@ -122,7 +122,7 @@ export async function settle(
 
 export async function announce(tx: Tx, instance: Instance, core: Core, note: MessageRow): Promise<void> {
   const view = await messageView(tx.db, instance, core, note)
-  await core.events.emit(tx, instance, EVENTS[note.type as keyof typeof EVENTS], view, note.chat)
+  await instance.announcer.emit(tx, EVENTS[note.type as keyof typeof EVENTS], view, note.chat)
 }
 
 /** Gives those that could not be read until now, and so have not been announced. */

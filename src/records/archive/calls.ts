@@ -62,7 +62,7 @@ export async function startCall(tx: Tx, instance: Instance, core: Core, call: Ca
     .values({ instance_id: instance.id, id, chat, caller, video: call.video ? 1 : 0, status: 'ringing', at })
     .returningAll()
     .executeTakeFirstOrThrow()
-  await core.events.emit(tx, instance, 'call.changed', await callView(tx.db, instance, row), chat)
+  await instance.announcer.emit(tx, 'call.changed', await callView(tx.db, instance, row), chat)
 }
 
 export async function advanceCall(
@@ -80,7 +80,7 @@ export async function advanceCall(
     .where('seq', '=', before.seq)
     .returningAll()
     .executeTakeFirstOrThrow()
-  await core.events.emit(tx, instance, 'call.changed', await callView(tx.db, instance, row), row.chat)
+  await instance.announcer.emit(tx, 'call.changed', await callView(tx.db, instance, row), row.chat)
 }
 
 export async function listCalls(

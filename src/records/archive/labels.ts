@@ -50,7 +50,7 @@ export async function linkLabel(
         .returning('chat')
   if (!(await change.executeTakeFirst())) return
   const data = { labelId, chatJid: chat, messageId: messageId ?? null, attached: on }
-  await core.events.emit(tx, instance, 'label.changed', data, chat)
+  await instance.announcer.emit(tx, 'label.changed', data, chat)
 }
 
 /** WhatsApp allows an account a few dozen, so there is one page. */

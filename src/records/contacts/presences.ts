@@ -40,7 +40,7 @@ export async function storePresence(
   }
   if (row.jid === instance.ownJid) return
   await tx.db.insertInto('presences').values(row).execute()
-  await core.events.emit(tx, instance, 'presence.changed', view(row), row.chat)
+  await instance.announcer.emit(tx, 'presence.changed', view(row), row.chat)
 }
 
 /** Newest first. */

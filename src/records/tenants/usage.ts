@@ -1,14 +1,10 @@
 import { forbidden, invalidField } from '../../platform/base/errors.js'
+import type { Owner } from '../../platform/base/owner.js'
 import { DAY, iso } from '../../platform/base/time.js'
 import { columns, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import type { Tenants } from './tenants.js'
-
-export interface Owner {
-  tenantId: string
-  instanceId: string
-}
 
 export interface UsageQuery {
   /** All tenants when left out. */

@@ -1,0 +1,41 @@
+import type { Secrets } from './signing.js'
+import type { Subscriptions } from './subscriptions.js'
+
+export interface Endpoint {
+  url: string
+  secrets: Secrets
+  timeoutMs: number
+  headers?: Record<string, string>
+  /** Set by the operator in the environment, and so allowed to be private. */
+  trusted?: boolean
+  paused?: boolean
+}
+
+/** The two webhooks that every instance can have beside its subscriptions. */
+type Urls = Record<'instance' | 'alert', string | null | undefined>
+
+export interface WebhookSettings {
+  urls: Urls
+  secrets: Secrets
+  timeoutMs: number
+}
+
+/** Where an instance's webhooks go. Asked at each try, so that a backlog follows a corrected URL. */
+export class Endpoints {
+  constructor(
+    private readonly settings: () => WebhookSettings,
+    private readonly defaults: Urls,
+    private readonly subscriptions: Subscriptions,
+  ) {}
+
+  /** `name` is `instance`, `alert` or a subscription's id. */
+  find(name: string): Endpoint | undefined {
+    const { urls, secrets, timeoutMs } = this.settings()
+    if (name === 'instance' || name === 'alert') {
+      const url = urls[name] || this.defaults[name]
+      return url ? { url, secrets, timeoutMs, trusted: !urls[name] } : undefined
+    }
+    const subscription = this.subscriptions.get(name)
+    return subscription && { ...subscription, timeoutMs, paused: !subscription.enabled }
+  }
+}

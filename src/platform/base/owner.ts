@@ -1,0 +1,5 @@
+/** Whose a row is. */
+export interface Owner {
+  tenantId: string
+  instanceId: string
+}
