@@ -78,7 +78,7 @@ async function build(
 ): Promise<Omit<App, 'close'>> {
   const log = createLogger(config.logLevel, options.logTo)
   const timings = { ...defaultTimings, ...options.timings }
-  if (!speedUpCurve()) log.warn("the faster curve functions failed their trial, so libsignal's own are used")
+  for (const name of speedUpCurve()) log.warn(`the faster ${name} failed its trial, so libsignal's own is used`)
   const { store, vault, close } = await openDatabase({ ...config, shared: Boolean(config.cluster) }, log)
   onClose(close)
   const key = operatorKey(config)

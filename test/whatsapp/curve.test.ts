@@ -68,15 +68,60 @@ t.test("each accepts the other's signatures, and neither accepts one with a bit 
   )
 })
 
-t.test('functions that fail the trial are not put in place, and those that pass are', async (t) => {
-  const { sharedKey } = Curve
-  t.notOk(speedUpCurve({ ...FAST_CURVE, verify: () => true }))
-  t.notOk(speedUpCurve({ ...FAST_CURVE, calculateAgreement: () => Buffer.alloc(32) }))
-  t.equal(libsignal.calculateAgreement, STOCK_CURVE.calculateAgreement)
-  t.equal(Curve.sharedKey, sharedKey)
-
-  t.ok(speedUpCurve())
-  t.equal(libsignal.calculateAgreement, FAST_CURVE.calculateAgreement)
-  const [ours, theirs] = [Curve.generateKeyPair(), Curve.generateKeyPair()]
-  t.same(Curve.sharedKey(ours.private, theirs.public), sharedKey(theirs.private, ours.public))
+const inPlace = () => ({
+  generateKeyPair: libsignal.generateKeyPair,
+  calculateAgreement: libsignal.calculateAgreement,
+  sign: signatures.sign,
+  verify: signatures.verify,
 })
+const stockWrappers = { ...Curve }
+
+function restoreStock() {
+  const { generateKeyPair, calculateAgreement, sign, verify } = STOCK_CURVE
+  Object.assign(libsignal, { generateKeyPair, calculateAgreement })
+  Object.assign(signatures, { sign, verify })
+  Object.assign(Curve, stockWrappers)
+}
+
+function checkBaileys(t) {
+  const [ours, theirs] = [Curve.generateKeyPair(), Curve.generateKeyPair()]
+  t.same(Curve.sharedKey(ours.private, theirs.public), stockWrappers.sharedKey(theirs.private, ours.public))
+  const signature = Curve.sign(ours.private, theirs.public)
+  t.ok(Curve.verify(ours.public, theirs.public, signature))
+  t.notOk(signatures.verify(ours.public, ours.public, signature))
+}
+
+t.test('all four functions pass their trials on this version of Node, and are put in place', async (t) => {
+  t.teardown(restoreStock)
+  t.same(speedUpCurve(), [])
+  for (const [name, used] of Object.entries(inPlace())) t.equal(used, FAST_CURVE[name], name)
+  t.not(Curve.sharedKey, stockWrappers.sharedKey)
+  t.not(Curve.generateKeyPair, stockWrappers.generateKeyPair)
+  checkBaileys(t)
+})
+
+function refuse() {
+  throw new Error('not on this version of Node')
+}
+
+for (const [broken, how, faulty] of [
+  [
+    'generateKeyPair',
+    'gives halves that do not match',
+    () => ({ ...FAST_CURVE.generateKeyPair(), privKey: Buffer.alloc(32) }),
+  ],
+  ['calculateAgreement', 'gives zeros', () => Buffer.alloc(32)],
+  ['sign', 'gives zeros', () => Buffer.alloc(64)],
+  ['verify', 'accepts everything', () => true],
+  ['verify', 'accepts nothing', () => false],
+  ...Object.keys(FAST_CURVE).map((name) => [name, 'throws', refuse]),
+]) {
+  t.test(`a ${broken} that ${how} is named and left out, and the other three are used`, async (t) => {
+    t.teardown(restoreStock)
+    t.same(speedUpCurve({ ...FAST_CURVE, [broken]: faulty }), [broken])
+    for (const [name, used] of Object.entries(inPlace())) {
+      t.equal(used, (name === broken ? STOCK_CURVE : FAST_CURVE)[name], name)
+    }
+    checkBaileys(t)
+  })
+}

@@ -3,9 +3,14 @@ import { Curve, generateSignalPubKey } from '@whiskeysockets/baileys'
 import * as bridge from 'whatsapp-rust-bridge'
 import { libsignalDependency, libsignalModule } from '../libsignal.js'
 
+interface KeyPair {
+  pubKey: Buffer
+  privKey: Buffer
+}
+
 export interface CurveFunctions {
   /** Public keys have 33 bytes in these two, and 32 in the others. */
-  generateKeyPair(): { pubKey: Buffer; privKey: Buffer }
+  generateKeyPair(): KeyPair
   calculateAgreement(publicKey: Buffer, privateKey: Buffer): Buffer
   sign(privateKey: Uint8Array, message: Uint8Array): Uint8Array
   verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean
@@ -34,6 +39,9 @@ const isBuffer = (value: unknown, length: number): boolean => Buffer.isBuffer(va
 
 const prefixed = (publicKey: Uint8Array): Buffer => Buffer.concat([Buffer.of(5), publicKey])
 
+/** Node wants a private key to name a public half of the right length, and then works out the true one itself. */
+const UNREAD_PUBLIC_HALF = Buffer.alloc(32).toString('base64url')
+
 /** Input of an unusual shape goes to the stock function, so that it is refused in the same way as before. */
 export const FAST_CURVE: CurveFunctions = {
   generateKeyPair() {
@@ -45,8 +53,7 @@ export const FAST_CURVE: CurveFunctions = {
     if (!isBuffer(publicKey, 33) || publicKey[0] !== 5 || !isBuffer(privateKey, 32)) {
       return STOCK_CURVE.calculateAgreement(publicKey, privateKey)
     }
-    // Node wants a private key to name its public half, and works that out for itself.
-    const ours = { kty: 'OKP', crv: 'X25519', x: '', d: privateKey.toString('base64url') }
+    const ours = { kty: 'OKP', crv: 'X25519', x: UNREAD_PUBLIC_HALF, d: privateKey.toString('base64url') }
     const theirs = { kty: 'OKP', crv: 'X25519', x: publicKey.toString('base64url', 1) }
     return diffieHellman({
       privateKey: createPrivateKey({ format: 'jwk', key: ours }),
@@ -63,43 +70,72 @@ export const FAST_CURVE: CurveFunctions = {
       : STOCK_CURVE.verify(publicKey, message, signature),
 }
 
-/** Whether `candidate` and the stock functions accept each other's work, and it refuses a forgery. */
-function agreesWithStock(candidate: CurveFunctions): boolean {
+type CurveFunction = keyof CurveFunctions
+
+const MESSAGE = Buffer.from('a trial')
+const OTHER_MESSAGE = Buffer.from('a forgery')
+
+function stockAgrees(pair: KeyPair, agree = STOCK_CURVE.calculateAgreement): boolean {
+  const theirs = STOCK_CURVE.generateKeyPair()
+  return agree(theirs.pubKey, pair.privKey).equals(STOCK_CURVE.calculateAgreement(pair.pubKey, theirs.privKey))
+}
+
+/** Each sets one function among stock ones, so that its result says nothing about the other three. */
+const TRIALS: Record<CurveFunction, (fast: CurveFunctions) => boolean> = {
+  generateKeyPair: (fast) => stockAgrees(fast.generateKeyPair()),
+  calculateAgreement: (fast) => stockAgrees(STOCK_CURVE.generateKeyPair(), fast.calculateAgreement),
+  sign(fast) {
+    const { pubKey, privKey } = STOCK_CURVE.generateKeyPair()
+    return STOCK_CURVE.verify(pubKey.subarray(1), MESSAGE, fast.sign(privKey, MESSAGE))
+  },
+  verify(fast) {
+    const { pubKey, privKey } = STOCK_CURVE.generateKeyPair()
+    const publicKey = pubKey.subarray(1)
+    const signature = STOCK_CURVE.sign(privKey, MESSAGE)
+    return fast.verify(publicKey, MESSAGE, signature) && !fast.verify(publicKey, OTHER_MESSAGE, signature)
+  },
+}
+
+const HOMES: Record<CurveFunction, CurveFunctions> = {
+  generateKeyPair: keys,
+  calculateAgreement: keys,
+  sign: signatures,
+  verify: signatures,
+}
+
+function passes(name: CurveFunction, fast: CurveFunctions): boolean {
   try {
-    const ours = candidate.generateKeyPair()
-    const theirs = STOCK_CURVE.generateKeyPair()
-    const message = theirs.pubKey
-    const publicKey = ours.pubKey.subarray(1)
-    const signature = candidate.sign(ours.privKey, message)
-    return (
-      candidate
-        .calculateAgreement(theirs.pubKey, ours.privKey)
-        .equals(STOCK_CURVE.calculateAgreement(ours.pubKey, theirs.privKey)) &&
-      STOCK_CURVE.verify(publicKey, message, signature) &&
-      candidate.verify(publicKey, message, signature) &&
-      !candidate.verify(publicKey, ours.pubKey, signature)
-    )
+    return TRIALS[name](fast)
   } catch {
     return false
   }
 }
 
+function install(name: CurveFunction, fast: CurveFunctions): void {
+  Object.assign(HOMES[name], { [name]: fast[name] })
+  // Baileys bound libsignal's two at import, so its own wrappers have to be told as well.
+  if (name === 'generateKeyPair') {
+    Curve.generateKeyPair = () => {
+      const { pubKey, privKey } = fast.generateKeyPair()
+      return { private: privKey, public: pubKey.subarray(1) }
+    }
+  } else if (name === 'calculateAgreement') {
+    Curve.sharedKey = (privateKey, publicKey) =>
+      fast.calculateAgreement(generateSignalPubKey(publicKey) as Buffer, privateKey as Buffer) as Buffer<ArrayBuffer>
+  }
+}
+
 /**
  * libsignal parses DER for each key agreement and checks signatures in JavaScript, at many times the cost of
- * the same operations from Node's JWK import and from the Rust library that Baileys loads anyway. This puts those in
- * their place. It returns false, and changes nothing, if they do not pass a trial.
+ * the same operations from Node's JWK import and from the Rust library that Baileys loads anyway. This puts each of
+ * those in place if it passes its trial, and returns the names of the ones that did not, which stay as they were.
  */
-export function speedUpCurve(fast = FAST_CURVE): boolean {
-  if (signatures.verify === fast.verify) return true
-  if (!agreesWithStock(fast)) return false
-  Object.assign(keys, { generateKeyPair: fast.generateKeyPair, calculateAgreement: fast.calculateAgreement })
-  Object.assign(signatures, { sign: fast.sign, verify: fast.verify })
-  // Baileys bound libsignal's two at import, so its own wrappers have to be told as well.
-  Curve.generateKeyPair = () => {
-    const { pubKey, privKey } = fast.generateKeyPair()
-    return { private: privKey, public: pubKey.subarray(1) }
+export function speedUpCurve(fast = FAST_CURVE): CurveFunction[] {
+  const failed: CurveFunction[] = []
+  for (const name of Object.keys(TRIALS) as CurveFunction[]) {
+    if (HOMES[name][name] === fast[name]) continue
+    if (passes(name, fast)) install(name, fast)
+    else failed.push(name)
   }
-  Curve.sharedKey = (privateKey, publicKey) =>
-    fast.calculateAgreement(generateSignalPubKey(publicKey) as Buffer, privateKey as Buffer) as Buffer<ArrayBuffer>
-  return true
+  return failed
 }
