@@ -8,7 +8,7 @@ import { DAY } from '../../src/platform/base/time.js'
 import { instanceClient, ok } from '../support/client.js'
 import { command, filesIn, scratch } from '../support/stored.js'
 import { newTenant } from '../support/tenancy.js'
-import { Respond, runCli, startWorld, until } from '../support/world.js'
+import { Respond, runCli, sqliteOnly, startWorld, until } from '../support/world.js'
 
 const world = await startWorld(t, { timings: { sweepMs: 100 } })
 const shop = await world.link()
@@ -57,17 +57,21 @@ await t.test('a stall of the event loop shows, however often it is scraped', asy
   t.ok(await until(async () => (await metrics()).wagate_event_loop_lag_seconds > 0.4, 'the stall to show', 5000))
 })
 
-await t.test('readiness fails while the database cannot be written, and recovers unprompted', async (t) => {
-  const ready = () => world.as(undefined).get('/api/ready')
-  const { db } = world.gateway.services.store
-  t.match(await ready(), { status: 200, body: { ready: true } })
-  await sql`pragma query_only = on`.execute(db)
-  t.match(await world.api.post('/api/tenants', { name: 'Late' }), { status: 503 })
-  t.match(await ready(), { status: 503, body: { code: 'database_unavailable' } })
-  t.match(await world.api.get('/api/status'), { status: 200 })
-  await sql`pragma query_only = off`.execute(db)
-  t.match(await ready(), { status: 200 })
-})
+await t.test(
+  'readiness fails while the database cannot be written, and recovers unprompted',
+  sqliteOnly('a pragma locks it'),
+  async (t) => {
+    const ready = () => world.as(undefined).get('/api/ready')
+    const { db } = world.gateway.services.store
+    t.match(await ready(), { status: 200, body: { ready: true } })
+    await sql`pragma query_only = on`.execute(db)
+    t.match(await world.api.post('/api/tenants', { name: 'Late' }), { status: 503 })
+    t.match(await ready(), { status: 503, body: { code: 'database_unavailable' } })
+    t.match(await world.api.get('/api/status'), { status: 200 })
+    await sql`pragma query_only = off`.execute(db)
+    t.match(await ready(), { status: 200 })
+  },
+)
 
 await t.test('runtime settings apply at once and, but for the log level, outlast a restart', async (t) => {
   const update = (patch) => ok(world.api.put('/api/system/settings', patch))
@@ -120,7 +124,7 @@ await t.test('retention removes old messages and files once it is set', async (t
   t.match(await ok(shop.get('/messages')), { count: 1, messages: [{ text: 'recent' }] })
 })
 
-await t.test('backup and restore', async (t) => {
+await t.test('backup and restore', sqliteOnly('PostgreSQL has pg_dump'), async (t) => {
   const dir = await scratch(t)
   const file = join(dir, 'nightly.db')
   const tenant = await newTenant(world)

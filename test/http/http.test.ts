@@ -5,7 +5,7 @@ import { sql } from 'kysely'
 import t from 'tap'
 import { instanceClient, ok } from '../support/client.js'
 import { operations, spec } from '../support/spec-check.js'
-import { KEY, startWorld, until } from '../support/world.js'
+import { KEY, sqliteOnly, startWorld, until } from '../support/world.js'
 
 const world = await startWorld(t, { env: { CORS_ORIGINS: 'https://desk.example.com', TRUST_PROXY: '1' } })
 const { api } = world
@@ -176,15 +176,18 @@ t.test('no field of any body makes the gateway fail, whatever it holds', async (
   t.notMatch(scratch.gateway.output(), /request failed/)
 })
 
-t.test('a failing database is a 503, and other faults reveal nothing', async (t) => {
-  const { store, instances } = world.gateway.services
+t.test('a failing database is a 503', sqliteOnly('a pragma locks it'), async (t) => {
+  const { store } = world.gateway.services
   await sql`pragma query_only = on`.execute(store.db)
   const refused = await shop.put('', { name: 'Unsaved' })
   await sql`pragma query_only = off`.execute(store.db)
   t.match(refused, { status: 503, headers: { 'retry-after': '5' }, body: { code: 'database_unavailable' } })
   t.not((await ok(shop.get())).instance.name, 'Unsaved')
   t.equal((await shop.put('', { name: 'Saved' })).status, 200)
+})
 
+t.test('other faults reveal nothing', async (t) => {
+  const { instances } = world.gateway.services
   t.capture(instances, 'visibleTo', () => {
     throw new Error('an inner detail')
   })

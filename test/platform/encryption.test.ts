@@ -4,9 +4,10 @@ import t from 'tap'
 import { run as backup } from '../../src/commands/backup.js'
 import { run as restore } from '../../src/commands/restore.js'
 import { ok } from '../support/client.js'
+import { allRows } from '../support/servers.js'
 import { command, filesIn, scratch } from '../support/stored.js'
 import { listen, newTenant } from '../support/tenancy.js'
-import { KEY, startWorld, until } from '../support/world.js'
+import { KEY, sqliteOnly, startWorld, until } from '../support/world.js'
 
 const FIRST = 'the first encryption key'
 const SECOND = 'the second encryption key'
@@ -44,6 +45,12 @@ function foundIn(text: string): string[] {
 
 const onDisk = (dir: string) => Object.values(filesIn(dir)).join()
 
+const { DATABASE_URL } = world.env
+const NEEDS_BACKUP = sqliteOnly('PostgreSQL has pg_dump')
+
+/** All that the gateway keeps: its files and, on PostgreSQL, its rows. */
+const kept = async () => onDisk(world.dataDir) + (DATABASE_URL ? await allRows(DATABASE_URL) : '')
+
 async function converse(text: string) {
   await shop.connected()
   const before = customer.inbox.length
@@ -75,7 +82,7 @@ await t.test('without a key the secrets are there to be found', async (t) => {
   await listen(t, world, tenant.apiKey)
   await converse('in the clear')
   await stop()
-  const found = foundIn(onDisk(world.dataDir))
+  const found = foundIn(await kept())
   t.ok(found.length > 30 && found.includes(TOKEN))
   t.notOk(found.includes(tenant.apiKey), 'but for API keys, which are only ever hashed')
 })
@@ -83,19 +90,21 @@ await t.test('without a key the secrets are there to be found', async (t) => {
 await t.test('turning encryption on leaves none in the data directory or a backup', async (t) => {
   await world.start({ ENCRYPTION_KEY: FIRST })
   await converse('under the first key')
-  t.same(foundIn(onDisk(world.dataDir)), [])
-  t.notOk((await command(backup, [join(backups, 'first.db')], world.env)).error)
-  t.same(foundIn(onDisk(backups)), [])
+  t.same(foundIn(await kept()), [])
+  await t.test('the backup', NEEDS_BACKUP, async (t) => {
+    t.notOk((await command(backup, [join(backups, 'first.db')], world.env)).error)
+    t.same(foundIn(onDisk(backups)), [])
+  })
   await stop()
 })
 
 await t.test('a wrong or missing key stops start-up and changes nothing', async (t) => {
-  const database = () => readFileSync(join(world.dataDir, 'wagate.db'))
-  const before = database()
+  const database = () => (DATABASE_URL ? allRows(DATABASE_URL) : readFileSync(join(world.dataDir, 'wagate.db'), 'hex'))
+  const before = await database()
   await t.rejects(world.start({ ENCRYPTION_KEY: '' }), /ENCRYPTION_KEY is not set/)
   await t.rejects(world.start({ ENCRYPTION_KEY: SECOND }), /not the key that this data was encrypted with/)
   await t.rejects(world.start({ ENCRYPTION_KEY_PREVIOUS: 'not the previous key' }), /not the key/)
-  t.ok(database().equals(before))
+  t.ok((await database()) === before)
 })
 
 await t.test('the key can be rotated, after which the old one is of no use', async (t) => {
@@ -104,11 +113,11 @@ await t.test('the key can be rotated, after which the old one is of no use', asy
   await t.rejects(world.start({ ENCRYPTION_KEY: FIRST, ENCRYPTION_KEY_PREVIOUS: '' }), /not the key/)
   await world.start({ ENCRYPTION_KEY: SECOND })
   await converse('under the second key')
-  t.same(foundIn(onDisk(world.dataDir)), [])
+  t.same(foundIn(await kept()), [])
   t.same(customer.undecryptable, [])
 })
 
-await t.test('a backup is restored only with the key that it was made under', async (t) => {
+await t.test('a backup is restored only with the key that it was made under', NEEDS_BACKUP, async (t) => {
   const env = { ...world.env, DATA_DIR: await scratch(t) }
   const args = [join(backups, 'first.db')]
   t.match((await command(restore, args, env)).error, /ENCRYPTION_KEY_PREVIOUS/)
@@ -121,7 +130,7 @@ await t.test('encryption can be turned off again', async (t) => {
   await world.start({ ENCRYPTION_KEY: '', ENCRYPTION_KEY_PREVIOUS: SECOND })
   await converse('in the clear again')
   await stop()
-  t.ok(foundIn(onDisk(world.dataDir)).includes(TOKEN))
+  t.ok(foundIn(await kept()).includes(TOKEN))
 })
 
 await t.test('no secret or message text was logged, even at trace level', async (t) => {

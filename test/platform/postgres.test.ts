@@ -7,7 +7,7 @@ await t.test('PostgreSQL', { skip: missingServers('PostgreSQL') }, async (t) => 
   const postgres = await startPostgres()
   t.teardown(postgres.remove)
   const DATABASE_URL = await createDatabase(postgres.url)
-  const world = await startWorld(t, { env: { ENCRYPTION_KEY: 'the key of the old deployment' } })
+  const world = await startWorld(t, { sqlite: true, env: { ENCRYPTION_KEY: 'the key of the old deployment' } })
   const { apiKey } = await ok(world.api.post('/api/tenants', { name: 'Clinics' }))
   const clinic = await world.link({ api: world.as(apiKey), answer: ({ body }) => ({ reply: `Re: ${body.message}` }) })
   const customer = world.customer()

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { sql } from 'kysely'
 import t from 'tap'
 import { ok } from '../support/client.js'
-import { gate, startWorld, until } from '../support/world.js'
+import { gate, sqliteOnly, startWorld, until } from '../support/world.js'
 
 /** While `fail` holds, nothing is acknowledged to WhatsApp or to a client; after `mend`, all arrives once by itself. */
 async function throughOutage(t, world, { fail, mend }) {
@@ -39,7 +39,7 @@ async function throughOutage(t, world, { fail, mend }) {
 
 const pragma = (world, text) => sql.raw(`pragma ${text}`).execute(world.gateway.services.store.db)
 
-await t.test('a database that is full', async (t) => {
+await t.test('a database that is full', sqliteOnly('a pragma fills it'), async (t) => {
   const world = await startWorld(t)
   await throughOutage(t, world, {
     fail: () => pragma(world, 'max_page_count = 1'),
@@ -47,7 +47,7 @@ await t.test('a database that is full', async (t) => {
   })
 })
 
-await t.test('a database that refuses every write', async (t) => {
+await t.test('a database that refuses every write', sqliteOnly('a pragma locks it'), async (t) => {
   const world = await startWorld(t)
   await throughOutage(t, world, {
     fail: () => pragma(world, 'query_only = on'),
@@ -55,7 +55,8 @@ await t.test('a database that refuses every write', async (t) => {
   })
 })
 
-const skip = !process.env.CI && spawnSync('prlimit', ['--version']).error && 'prlimit is not installed'
+const noPrlimit = !process.env.CI && spawnSync('prlimit', ['--version']).error && 'prlimit is not installed'
+const skip = sqliteOnly("the limit is on the gateway's own files").skip || noPrlimit
 
 await t.test('a disk that takes no more bytes', { skip }, async (t) => {
   const world = await startWorld(t, { child: true })

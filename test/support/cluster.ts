@@ -43,7 +43,7 @@ export async function startCluster(t, env = {}) {
     }
     nodes.push(node)
   }
-  t.teardown(() => Promise.all(nodes.map((node) => node.gateway && node.stop('SIGKILL'))))
+  t.teardown(() => Promise.all(nodes.map((node) => node.gateway?.discard())))
   await Promise.all(nodes.map((node) => node.start()))
 
   let turn = 0

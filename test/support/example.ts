@@ -1,12 +1,10 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { fileURLToPath } from 'node:url'
+import { RUNS_BUILD } from './gateway.js'
 
-/** As with the CLI, npm's scripts use the build. By hand, `wagate/client` resolves to its source. */
-export const RESOLVE_WAGATE =
-  process.env.npm_lifecycle_event && process.env.npm_lifecycle_event !== 'npx'
-    ? []
-    : ['--conditions=wagate-source', '--import', import.meta.resolve('tsx')]
+/** As with the CLI, tap and npm's scripts use the build. By hand, `wagate/client` resolves to its source. */
+export const RESOLVE_WAGATE = RUNS_BUILD ? [] : ['--conditions=wagate-source', '--import', import.meta.resolve('tsx')]
 
 /** Starts a file below examples/ with only the given environment, and ends it with the test. */
 export function spawnExample(t, file, env, args = []) {

@@ -1,20 +1,20 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { fileURLToPath } from 'node:url'
+import { COVERAGE_DIR, NODE_ARGS } from './node-args.cjs'
 import { until } from './wait.js'
 
 const fromRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url))
 
-/** npm's scripts build first and run the build. A test file that is run by hand runs the sources. */
-const CLI =
-  process.env.npm_lifecycle_event && process.env.npm_lifecycle_event !== 'npx'
-    ? [fromRoot('dist/cli.js')]
-    : ['--import', import.meta.resolve('tsx'), fromRoot('src/cli.ts')]
+/** tap and npm's scripts run the build. A test file that is run by hand runs the sources. */
+export const RUNS_BUILD = import.meta.url.endsWith('.js') || (process.env.npm_lifecycle_event ?? 'npx') !== 'npx'
+
+const CLI = RUNS_BUILD ? [fromRoot('dist/cli.js')] : ['--import', import.meta.resolve('tsx'), fromRoot('src/cli.ts')]
 
 /** Starts `wagate` with only the given environment. `exited` resolves to the exit code, or to the signal. */
 export function spawnCli(args, env, { cwd = env.DATA_DIR, nodeArgs = [], wrapper = [] } = {}) {
-  const [command, ...rest] = [...wrapper, process.execPath, ...nodeArgs, ...CLI, ...args]
-  const child = spawn(command, rest, { cwd, env: { PATH: process.env.PATH, ...env } })
+  const [command, ...rest] = [...wrapper, process.execPath, ...NODE_ARGS, ...nodeArgs, ...CLI, ...args]
+  const child = spawn(command, rest, { cwd, env: { PATH: process.env.PATH, TEST_COVERAGE_DIR: COVERAGE_DIR, ...env } })
   const run = { child, output: '', exited: once(child, 'close').then(([code, signal]) => code ?? signal) }
   for (const stream of [child.stdout, child.stderr]) {
     stream.on('data', (chunk) => {
@@ -44,6 +44,12 @@ export async function childGateway(env, options) {
       run.child.kill(signal)
       return run.exited
     },
+    /** Ends it at once when the test is over, but lets it write its coverage first. */
+    discard() {
+      run.child.kill(COVERAGE_DIR ? 'SIGQUIT' : 'SIGKILL')
+      const stuck = setTimeout(() => run.child.kill('SIGKILL'), 10_000)
+      return run.exited.finally(() => clearTimeout(stuck))
+    },
   }
 }
 
@@ -61,5 +67,6 @@ export async function inProcessGateway(env, timings) {
     },
   }
   const app = await startApp(parseConfig(env), { timings, logTo })
-  return { url: app.url, services: app.services, output: () => output, stop: () => app.close() }
+  const stop = () => app.close()
+  return { url: app.url, services: app.services, output: () => output, stop, discard: stop }
 }

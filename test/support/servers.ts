@@ -62,7 +62,13 @@ export async function startPostgres({ durable = false } = {}) {
     options,
   )
   const port = await freePort()
-  const settings = [`port=${port}`, 'listen_addresses=127.0.0.1', 'unix_socket_directories=', `fsync=${durable}`]
+  const settings = [
+    `port=${port}`,
+    'listen_addresses=127.0.0.1',
+    'unix_socket_directories=',
+    `fsync=${durable}`,
+    'max_connections=300',
+  ]
   const launch = () =>
     spawn(postgresProgram('postgres'), ['-D', dir, ...settings.flatMap((each) => ['-c', each])], options)
   const server = await service(
@@ -97,3 +103,20 @@ export async function createDatabase(serverUrl) {
   await query(serverUrl, `create database ${name}`)
   return new URL(name, serverUrl).href
 }
+
+/** Every row of every table, as text that can be searched and compared. */
+export async function allRows(url) {
+  const tables = await query(url, `select tablename from pg_tables where schemaname = 'public' order by 1`)
+  const rows = await query(
+    url,
+    tables.map(({ tablename }) => `select t::text from "${tablename}" t`).join(' union all '),
+  )
+  return rows
+    .map(({ t }) => t)
+    .sort()
+    .join('\n')
+}
+
+/** A database for one test under `npm run test:postgres`, and otherwise none. */
+export const testDatabaseUrl = async () =>
+  process.env.TEST_DATABASE_URL && createDatabase(process.env.TEST_DATABASE_URL)

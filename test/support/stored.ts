@@ -7,6 +7,7 @@ import { createLogger } from '../../src/platform/base/logger.js'
 import { parseConfig } from '../../src/platform/config.js'
 import { openDatabase } from '../../src/platform/db/database.js'
 import type { Store } from '../../src/platform/db/store.js'
+import { testDatabaseUrl } from './servers.js'
 
 export const silent = createLogger('silent')
 
@@ -18,7 +19,7 @@ export async function scratch(t: Test): Promise<string> {
 
 /** A database with no gateway around it. */
 export async function bareDatabase(t: Test) {
-  const database = await openDatabase({ dataDir: await scratch(t) }, silent)
+  const database = await openDatabase({ dataDir: await scratch(t), databaseUrl: await testDatabaseUrl() }, silent)
   t.teardown(() => database.close())
   return database
 }

@@ -5,7 +5,7 @@ import tap from 'tap'
 import { apiClient, linkNumber } from './client.js'
 import { childGateway, inProcessGateway } from './gateway.js'
 import { startReceiver } from './receiver.js'
-import { createDatabase } from './servers.js'
+import { testDatabaseUrl } from './servers.js'
 import { checkResponse } from './spec-check.js'
 import { startStrictSandbox } from './strict.js'
 
@@ -15,6 +15,9 @@ export { expectViolations } from './strict.js'
 export { gate, seeded, until } from './wait.js'
 
 export const KEY = 'operator-key-for-tests'
+
+/** The options of a test that is about SQLite alone: `t.test(name, sqliteOnly('why'), ...)`. */
+export const sqliteOnly = (reason) => ({ skip: Boolean(process.env.TEST_DATABASE_URL) && `SQLite only: ${reason}` })
 
 const QUICK = {
   ackMs: 3000,
@@ -31,11 +34,13 @@ tap.teardown(() => void setTimeout(() => process.exit(), 200).unref())
 
 /**
  * A strict sandbox and a gateway on a data directory of their own, closed with the test.
- * Options: `env`, `timings` (in-process only), `child: true` for a separate process, `start: false`, `sandbox` to share one.
+ * Options: `env`, `timings` (in-process only), `child: true` for a separate process, `start: false`, `sandbox` to share one,
+ * `sqlite: true` to stay on SQLite under `npm run test:postgres`.
  */
 export async function startWorld(t, options = {}) {
   const sandbox = options.sandbox ?? (await startStrictSandbox(t))
   const dataDir = mkdtempSync(join(tmpdir(), 'wagate-test-'))
+  const DATABASE_URL = !options.sqlite && !options.env?.DATABASE_URL && (await testDatabaseUrl())
   const receivers = []
   let numbers = 0
   const world = {
@@ -48,7 +53,7 @@ export async function startWorld(t, options = {}) {
       API_KEY: KEY,
       CONNECT_STAGGER_MS: '0',
       OUTBOUND_ALLOW_HOSTS: '127.0.0.1',
-      ...(process.env.TEST_DATABASE_URL && { DATABASE_URL: await createDatabase(process.env.TEST_DATABASE_URL) }),
+      ...(DATABASE_URL && { DATABASE_URL }),
       ...options.env,
     },
     /** `{ url, output(), stop(signal) }`, with `services` in this process and `child` in another. */
@@ -96,7 +101,7 @@ export async function startWorld(t, options = {}) {
   world.api = world.as(KEY)
   t.teardown(async () => {
     await Promise.all(receivers.map((receiver) => receiver.close()))
-    await world.gateway?.stop('SIGKILL')
+    await world.gateway?.discard()
     rmSync(dataDir, { recursive: true, force: true })
   })
   if (options.start !== false) await world.start()
