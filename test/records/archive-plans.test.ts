@@ -1,10 +1,10 @@
 import { CompiledQuery } from 'kysely'
 import t from 'tap'
 import { ok } from '../support/client.js'
-import { startWorld } from '../support/world.js'
+import { sqliteOnly, startWorld } from '../support/world.js'
 
 const world = await startWorld(t)
-const { db, dialect } = world.gateway.services.store
+const { db } = world.gateway.services.store
 await ok(world.api.post('/api/instances', { id: 'shop', name: 'Shop' }))
 
 /** How SQLite would run the queries for a page. Its choices do not depend on what is stored. */
@@ -24,7 +24,7 @@ async function planOf(query) {
 
 await t.test(
   'each filter is served by its index, with no sort',
-  { skip: dialect !== 'sqlite' && 'SQLite only' },
+  sqliteOnly('it reads the plans of SQLite'),
   async (t) => {
     const span = 'since=2026-01-01T00:00:00Z&before=2026-02-01T00:00:00Z'
     for (const [query, ...plan] of [

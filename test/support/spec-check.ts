@@ -18,10 +18,17 @@ export const operations = operationsOf(spec)
   .sort((a, b) => a.path.split('{').length - b.path.split('{').length)
 
 const ajv = createAjv()
+// Most checks run only a few times, so compiling them quickly matters more than how fast they are.
+ajv.opts.inlineRefs = false
+ajv.opts.code.optimize = 0
+ajv.addSchema({ components: spec.components }, 'openapi.yaml')
+
+/** With its references led into the spec, so that a shared schema is compiled once for all that hold it. */
+const linked = (schema: Schema) => JSON.parse(JSON.stringify(schema).replaceAll('"$ref":"#', '"$ref":"openapi.yaml#'))
 const compiled = new Map<Schema, ValidateFunction>()
 
 export function checkValue(what: string, schema: Schema, value: unknown): void {
-  const validate = compiled.get(schema) ?? ajv.compile({ ...schema, components: spec.components })
+  const validate = compiled.get(schema) ?? ajv.compile(linked(schema))
   compiled.set(schema, validate)
   if (validate(value)) return
   const problems = (validate.errors ?? []).map(
