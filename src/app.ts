@@ -1,4 +1,5 @@
 import type { AddressInfo } from 'node:net'
+import { Semaphore } from 'async-mutex'
 import type { DestinationStream } from 'pino'
 import { Events } from './delivery/events/events.js'
 import { WebhookCaller } from './delivery/webhooks/call.js'
@@ -15,7 +16,6 @@ import { buildServer } from './http/server.js'
 import type { Services } from './http/services.js'
 import { Sending } from './messaging/outbound/sending.js'
 import { messageOf, SetupError } from './platform/base/errors.js'
-import { Listeners } from './platform/base/listeners.js'
 import { createLogger } from './platform/base/logger.js'
 import { SECOND, within } from './platform/base/time.js'
 import { defaultTimings, type Timings } from './platform/base/timings.js'
@@ -35,6 +35,7 @@ import { speedUpCurve } from './whatsapp/fixes/slow-curve.js'
 
 /** How long requests that are under way may take to end at shutdown. */
 const DRAIN_MS = 8 * SECOND
+const PARALLEL_IMPORTS = 2
 
 export interface AppOptions {
   timings?: Partial<Timings>
@@ -120,7 +121,7 @@ async function build(
     vault,
     http,
     events,
-    notices: new Listeners(log),
+    importSlots: new Semaphore(PARALLEL_IMPORTS),
     webhookCaller: new WebhookCaller(http, (durationMs, succeeded) => metrics.webhookTried(durationMs, succeeded)),
     subscriptions,
     media,
@@ -140,7 +141,7 @@ async function build(
       await import('./fleet/cluster/cluster.js')
     ).Cluster.create(config.cluster, { core, values, instances, caches }))
   onClose(() => cluster?.close())
-  const fleet = cluster?.fleet ?? localFleet(instances, core.notices)
+  const fleet = cluster?.fleet ?? localFleet(instances)
   const mirror = new Mirror(instances, core)
   onClose(() => mirror.settled())
   const retention = new Retention({ store, settings, media, timings, log })
@@ -159,7 +160,7 @@ async function build(
     instances,
     onboarding: new Onboarding(instances, fleet, core),
     mirror,
-    sending: new Sending(core),
+    sending: new Sending(store),
   }
 
   const server = await buildServer(services)

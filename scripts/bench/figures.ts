@@ -1,6 +1,6 @@
 import type { Rig } from './rig.js'
 
-export function percentile(values: number[], share: number): number {
+function percentile(values: number[], share: number): number {
   const sorted = values.toSorted((a, b) => a - b)
   return sorted[Math.max(Math.ceil(share * sorted.length) - 1, 0)] ?? Number.NaN
 }

@@ -3,6 +3,7 @@ import { iso, SECOND } from '../platform/base/time.js'
 import { columns, prepared } from '../platform/db/prepared.js'
 import type { Tables } from '../platform/db/schema.js'
 import type { Store } from '../platform/db/store.js'
+import type { Erasure } from '../records/contacts/erasure.js'
 
 const KEPT = 500
 
@@ -55,6 +56,11 @@ export class Activity {
       .limit(limit)
       .execute()
     return rows.map(entryOf)
+  }
+
+  async eraseChat(erasure: Erasure): Promise<void> {
+    await this.flush()
+    await erasure.sweep({ table: 'logs', text: 'message' })
   }
 
   async flush(): Promise<void> {

@@ -1,8 +1,8 @@
+import type { Semaphore } from 'async-mutex'
 import type { Logger } from 'pino'
 import type { Events } from '../delivery/events/events.js'
 import type { WebhookCaller } from '../delivery/webhooks/call.js'
 import type { Subscriptions } from '../delivery/webhooks/subscriptions.js'
-import type { Listeners } from '../platform/base/listeners.js'
 import type { Timings } from '../platform/base/timings.js'
 import type { Config } from '../platform/config.js'
 import type { Store } from '../platform/db/store.js'
@@ -12,7 +12,6 @@ import type { MediaLibrary } from '../records/media/library.js'
 import type { Tenants } from '../records/tenants/tenants.js'
 import type { Usage } from '../records/tenants/usage.js'
 import type { ClientVersion } from '../whatsapp/client-version.js'
-import type { Notice } from './notice.js'
 import type { Metrics } from './upkeep/metrics.js'
 
 /** What every instance shares. */
@@ -24,7 +23,8 @@ export interface Core {
   vault: Vault
   http: HttpClient
   events: Events
-  notices: Listeners<Notice>
+  /** Each import of a chat export holds its text in memory, so only a few run at once. */
+  importSlots: Semaphore
   webhookCaller: WebhookCaller
   subscriptions: Subscriptions
   media: MediaLibrary

@@ -1,9 +1,8 @@
 import type { LogEntry } from '../delivery/activity.js'
 import type { GatewayEvent } from '../delivery/events/catalogue.js'
-import type { Listeners } from '../platform/base/listeners.js'
 import type { Caller } from '../records/tenants/caller.js'
+import type { Notice } from './instance/instance.js'
 import { type InstanceView, instanceView } from './instance/view.js'
-import type { Notice } from './notice.js'
 import type { Registry } from './registry.js'
 
 export interface Owned {
@@ -56,7 +55,7 @@ export function newsOf(notice: Notice): News {
 }
 
 /** The fleet of a gateway that runs alone. */
-export const localFleet = (instances: Registry, notices: Listeners<Notice>): Fleet => ({
+export const localFleet = (instances: Registry): Fleet => ({
   find: async (id) => instances.get(id),
   views: async (caller) => instances.visibleTo(caller).map((instance) => instanceView(instance, caller)),
   countOf: async (tenantId) => instances.ofTenant(tenantId).length,
@@ -69,5 +68,5 @@ export const localFleet = (instances: Registry, notices: Listeners<Notice>): Fle
   },
   async routeSend() {},
   async routeNew() {},
-  listen: (listener) => notices.listen((notice) => listener(newsOf(notice))),
+  listen: (listener) => instances.notices.listen((notice) => listener(newsOf(notice))),
 })

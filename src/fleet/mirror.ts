@@ -32,7 +32,7 @@ export class Mirror {
   ) {
     this.#file = join(core.config.dataDir, 'instances.json')
     for (const { id } of instances.all()) this.#seen.set(id, JSON.stringify(this.#rowOf(id)))
-    core.notices.listen((notice) => {
+    instances.notices.listen((notice) => {
       if (!['instance_created', 'instance_updated', 'instance_deleted'].includes(notice.type)) return
       const { id } = notice.instance
       const row = JSON.stringify(this.#rowOf(id))

@@ -1,9 +1,11 @@
 import { badRequest, notFound } from '../platform/base/errors.js'
 import { Lanes } from '../platform/base/lanes.js'
+import { Listeners } from '../platform/base/listeners.js'
 import { newId } from '../platform/base/tokens.js'
 import type { Tx } from '../platform/db/store.js'
 import { actsFor, type Caller, maySee } from '../records/tenants/caller.js'
 import type { Core } from './core.js'
+import type { Notice } from './instance/instance.js'
 import { Instance } from './instance/instance.js'
 import { hasNumber, type InstanceRecord, insertInstance, readInstances } from './instance/records.js'
 import {
@@ -24,29 +26,31 @@ export class NumberTaken extends Error {}
 export class Registry {
   /** A cluster sets this, to take a new instance's lease in the write that creates it. */
   placeNew?: (tx: Tx, id: string) => Promise<Core>
+  readonly notices: Listeners<Notice>
   readonly #instances = new Map<string, Instance>()
   readonly #changing = new Set<string>()
   readonly #creations = new Lanes()
   #lastCreatedAt = 0
 
   constructor(private readonly core: Core) {
+    this.notices = new Listeners(core.log)
     core.tenants.onChange((tenantId) => {
-      for (const instance of this.ofTenant(tenantId)) instance.dispatcher.reconsider()
+      for (const instance of this.ofTenant(tenantId)) instance.outbound.dispatcher.reconsider()
     })
     core.subscriptions.onChange(async ({ id, tenantId }) => {
-      await Promise.all(this.ofTenant(tenantId).map((instance) => instance.outbox.hurry(id)))
+      await Promise.all(this.ofTenant(tenantId).map((instance) => instance.delivery.outbox.hurry(id)))
     })
   }
 
   async loadAll(): Promise<void> {
     for (const record of await readInstances(this.core.store.db, this.core.vault)) {
-      this.#instances.set(record.id, await Instance.load(record, this.core))
+      this.#instances.set(record.id, await this.#load(record, this.core))
     }
   }
 
   /** Takes up an instance that ran on another node. The caller resumes its link. */
   async adopt(record: InstanceRecord, core: Core): Promise<Instance> {
-    const instance = await Instance.load(record, core)
+    const instance = await this.#load(record, core)
     await instance.start().catch(async (error: unknown) => {
       await instance.stop()
       throw error
@@ -132,12 +136,12 @@ export class Registry {
         disconnect: null,
       }
       const instance = await this.#change(id, async () => {
-        const loaded = await Instance.load(record, await core.store.write((tx) => this.#insert(tx, record)))
+        const loaded = await this.#load(record, await core.store.write((tx) => this.#insert(tx, record)))
         this.#instances.set(id, loaded)
         return loaded
       })
-      core.notices.notify({ type: 'instance_created', instance })
-      instance.activity.add('info', 'Instance created')
+      this.notices.notify({ type: 'instance_created', instance })
+      instance.delivery.activity.add('info', 'Instance created')
       return instance
     })
   }
@@ -148,6 +152,10 @@ export class Registry {
    */
   remove(instance: Instance): Promise<string[]> {
     return this.#change(instance.id, () => this.#remove(instance))
+  }
+
+  #load(record: InstanceRecord, core: Core): Promise<Instance> {
+    return Instance.load(record, core, (notice) => this.notices.notify(notice))
   }
 
   async #change<T>(id: string, work: () => Promise<T>): Promise<T> {
@@ -170,7 +178,7 @@ export class Registry {
   }
 
   async #remove(instance: Instance): Promise<string[]> {
-    const { store, media, subscriptions, notices } = this.core
+    const { store, media, subscriptions } = this.core
     const stillListed = (await instance.link.unlink({ collect: false })) ? [] : [instance.link.phone ?? instance.id]
     if (this.#instances.get(instance.id) !== instance) return stillListed
     this.#instances.delete(instance.id)
@@ -183,7 +191,7 @@ export class Registry {
       await tx.db.deleteFrom('instances').where('id', '=', instance.id).execute()
     })
     subscriptions.forget((subscription) => subscription.instanceId === instance.id)
-    notices.notify({ type: 'instance_deleted', instance })
+    this.notices.notify({ type: 'instance_deleted', instance })
     return stillListed
   }
 

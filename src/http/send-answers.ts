@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import type { SendOutcome } from '../messaging/outbound/sending.js'
+import type { SendOutcome } from '../messaging/outbound/send-outcome.js'
 import { shown } from '../platform/base/address.js'
 import type { Schemas } from './binding.js'
 

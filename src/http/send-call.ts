@@ -2,7 +2,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Instance } from '../fleet/instance/instance.js'
 import type { Order } from '../messaging/outbound/draft.js'
 import { Intake } from '../messaging/outbound/intake.js'
-import type { SendOutcome } from '../messaging/outbound/sending.js'
+import type { SendOutcome } from '../messaging/outbound/send-outcome.js'
+import type { SendCall } from '../messaging/outbound/sending.js'
 import type { Caller } from '../records/tenants/caller.js'
 import { setRetryAfter } from './plugins/errors.js'
 import type { Services } from './services.js'
@@ -17,10 +18,8 @@ export interface SendContext {
   reply: FastifyReply
 }
 
-type Read = () => Promise<{ instance: Instance; order: Order }> | { instance: Instance; order: Order }
-
 /** Sends one message of a request. Where a request has several, `part` tells them apart under its Idempotency-Key. */
-export type SendPart = (read: Read, part?: number) => Promise<SendOutcome>
+export type SendPart = (read: SendCall['read'], part?: number) => Promise<SendOutcome>
 
 /** Runs a request that sends messages. */
 export async function sendingFor<T>(
@@ -28,7 +27,7 @@ export async function sendingFor<T>(
   { instance, caller, params, body, headers, request, reply }: SendContext,
   work: (send: SendPart, intake: Intake) => Promise<T>,
 ): Promise<T> {
-  const intake = new Intake(services)
+  const intake = new Intake(services.store, services.log, services.media)
   const key = headers['Idempotency-Key']
   // A key for one instance must not be handed the outcome that another key got from a different instance.
   const fingerprint = [request.routeOptions.url, instance?.id ?? caller.instanceId, body, params.messageId]
@@ -41,7 +40,7 @@ export async function sendingFor<T>(
       async read() {
         const call = await read()
         order = call.order
-        await intake.admit(call.instance, order)
+        await intake.admit(call.sender, order)
         return call
       },
     })

@@ -1,5 +1,5 @@
 import type { GroupInfo, GroupMember } from './groups.js'
-import type { Received } from './types.js'
+import type { Received } from './message.js'
 
 export interface CallSignal {
   id: string

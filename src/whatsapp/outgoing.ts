@@ -8,7 +8,7 @@ import type {
   Place,
   Poll,
   Product,
-} from './types.js'
+} from './message.js'
 
 export interface OutgoingFile {
   path: string

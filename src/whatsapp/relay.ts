@@ -1,7 +1,9 @@
 import { type BinaryNode, proto, type WASocket } from '@whiskeysockets/baileys'
 import { chatKind } from '../platform/base/address.js'
+import { messageOf } from '../platform/base/errors.js'
 import { Lanes } from '../platform/base/lanes.js'
 import { within } from '../platform/base/time.js'
+import { failureOf } from './actions/failure.js'
 import { type AddressForm, readAddressForm, storeAddressForm } from './addressing.js'
 import { type FirstCopies, type FirstCopy, NoAnswerError } from './first-copy.js'
 import { issueNoTokensOnRefusal } from './fixes/refusal-tokens.js'
@@ -13,6 +15,15 @@ const MAX_UNANSWERED = 3
 /** The error with which an account refuses an address form, such that the other one may be tried at once. */
 const WRONG_FORM: Record<AddressForm, number> = { lid: 400, pn: 479 }
 const RESTRICTED = 463
+/** How a query is refused that concerns, say, a group which the account is not in. */
+const NO_ACCESS = [401, 403, 404]
+
+/** The message could not be made ready for the wire. `final` says that another try would fare no better. */
+export interface Unsendable {
+  outcome: 'unsendable'
+  reason: string
+  final: boolean
+}
 
 export interface Wire {
   id: string
@@ -51,6 +62,15 @@ export class Relay {
       this.#waiting.get(attrs.id ?? '')?.(
         attrs.error ? { outcome: 'refused', code: Number(attrs.error) } : { outcome: 'acked', phash: attrs.phash },
       )
+    })
+  }
+
+  /** As `send`, with its failures as outcomes too. */
+  attempt(wire: Wire): Promise<Ack | Unsendable> {
+    return this.send(wire).catch((error: unknown): Unsendable => {
+      const failure = failureOf(error)
+      const final = failure?.is === 'declined' && NO_ACCESS.includes(failure.code)
+      return { outcome: 'unsendable', reason: messageOf(error), final }
     })
   }
 

@@ -1,5 +1,11 @@
 import type { Test } from 'tap'
-import { type Attempt, type ContactFacts, Guard, type RiskChange } from '../../src/messaging/antiban/guard.js'
+import {
+  type Attempt,
+  type ContactFacts,
+  Guard,
+  type RiskChange,
+  readGuardMemory,
+} from '../../src/messaging/antiban/guard.js'
 import { type AntiBanConfig, applyV2, defaultAntiBan } from '../../src/messaging/antiban/settings.js'
 import type { Store } from '../../src/platform/db/store.js'
 import { Tenants } from '../../src/records/tenants/tenants.js'
@@ -57,7 +63,7 @@ export class GuardRig {
   /** Loads a new guard without closing the old one, as after a crash. */
   async restart() {
     await this.stored()
-    this.guard = await Guard.load({
+    this.guard = Guard.restore(await readGuardMemory(this.store.db, this.instanceId), {
       instanceId: this.instanceId,
       store: this.store,
       log: silent,

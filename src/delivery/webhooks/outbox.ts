@@ -3,8 +3,9 @@ import { SECOND, within } from '../../platform/base/time.js'
 import { newId } from '../../platform/base/tokens.js'
 import { columns, prepared } from '../../platform/db/prepared.js'
 import type { Tx } from '../../platform/db/store.js'
+import type { Erasure } from '../../records/contacts/erasure.js'
 import { Courier, type CourierNeeds } from './courier.js'
-import { type Delivery, headOf, PENDING, pullForward, realign } from './lines.js'
+import { advance, type Delivery, headOf, PENDING, pullForward, realign } from './lines.js'
 import type { ReplyTo } from './outcome.js'
 
 const DRAIN_MS = 5 * SECOND
@@ -97,6 +98,23 @@ export class Outbox {
       await realign(tx, line)
       tx.afterCommit(() => this.wake(endpoint))
     }
+  }
+
+  async eraseChat(erasure: Erasure): Promise<void> {
+    const erase = async (tx: Tx, seqs: number[]): Promise<void> => {
+      const gone = await tx.db
+        .deleteFrom('deliveries')
+        .where('seq', 'in', seqs)
+        .returning(['instance_id', 'endpoint', 'chat', 'state'])
+        .execute()
+      // In a group, other members' deliveries may have been waiting behind these.
+      for (const { state, ...line } of gone) {
+        if (state !== 'pending') continue
+        await advance(tx, line)
+        tx.afterCommit(() => this.wake(line.endpoint))
+      }
+    }
+    erasure.erased.deliveries += await erasure.sweep({ table: 'deliveries', text: 'payload', erase })
   }
 
   /** Tries an endpoint's backlog now, after a change to it. */

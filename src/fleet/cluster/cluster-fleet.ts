@@ -131,11 +131,13 @@ export class ClusterFleet implements Fleet {
     const { store, vault, log } = this.core
     const [record] = await readInstances(store.db, vault, { id })
     if (!record) return undefined
-    const instance = await Instance.load(record, {
+    const unheard = (): void => {}
+    const readOnly = {
       ...this.core,
       store: new FencedStore(store, log, id),
       log: log.child({}, { level: 'silent' }),
-    })
+    }
+    const instance = await Instance.load(record, readOnly, unheard)
     const view = instanceView(instance, { readOnly: true })
     await instance.guard.close()
     return { ...view, status: record.linked && record.wanted ? 'connecting' : 'disconnected' }

@@ -56,7 +56,7 @@ export class Cluster {
     this.bus = new Bus(config.redisUrl, `wagate/${sha256(secret).slice(0, 12)}`, core.vault, core.log)
     this.peers = new Peers(secret)
     this.ownership = new Ownership(config, core, instances, () => publish({ type: 'leases' }))
-    this.#feed = new NewsFeed(core, publish)
+    this.#feed = new NewsFeed(core, instances.notices, publish)
     this.fleet = new ClusterFleet(core, instances, this.ownership, this.peers, this.#feed)
     // For a node that missed being told.
     this.#refresher = new Pump(() => this.refresh().then(() => Date.now() + core.timings.leaseMs / 2), core.log)

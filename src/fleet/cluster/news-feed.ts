@@ -1,6 +1,8 @@
+import type { Listeners } from '../../platform/base/listeners.js'
 import { Pump } from '../../platform/base/pump.js'
 import type { Core } from '../core.js'
 import { type News, newsOf } from '../fleet.js'
+import type { Notice } from '../instance/instance.js'
 
 const PAGE = 500
 
@@ -18,11 +20,12 @@ export class NewsFeed {
 
   constructor(
     private readonly core: Core,
+    notices: Listeners<Notice>,
     publish: (message: NewsMessage) => void,
   ) {
     this.#reader = new Pump(() => this.#read(), core.log)
     this.#announcer = new Pump(async () => void publish({ type: 'events' }), core.log)
-    core.notices.listen((notice) => {
+    notices.listen((notice) => {
       if (notice.type === 'event') {
         this.#reader.wake()
         return this.#announcer.wake()

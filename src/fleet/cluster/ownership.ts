@@ -58,7 +58,7 @@ export class Ownership {
   ) {
     this.#pump = new Pump(() => this.#round(), core.log)
     this.membership = new Membership(config, core, () => this.#abandon(), this.#pump.wake)
-    core.notices.listen(({ type, instance }) => {
+    instances.notices.listen(({ type, instance }) => {
       if (type === 'instance_deleted') this.#tokens.delete(instance.id)
       if (type === 'instance_status') this.#storeStatus(instance)
     })

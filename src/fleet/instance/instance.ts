@@ -1,147 +1,145 @@
 import { setMaxListeners } from 'node:events'
-import { Mutex } from 'async-mutex'
 import type { Logger } from 'pino'
-import { Activity } from '../../delivery/activity.js'
-import { Announcer } from '../../delivery/events/announcer.js'
-import { Alerts } from '../../delivery/webhooks/alerts.js'
-import { DeliveryLog } from '../../delivery/webhooks/delivery-log.js'
-import { Endpoints } from '../../delivery/webhooks/endpoints.js'
-import { Outbox } from '../../delivery/webhooks/outbox.js'
-import { Guard } from '../../messaging/antiban/guard.js'
-import { Handoff } from '../../messaging/behavior/handoff.js'
-import { Presence } from '../../messaging/behavior/presence.js'
-import { Arrivals } from '../../messaging/inbound/arrivals.js'
-import { BotAnswers } from '../../messaging/inbound/bot-answers.js'
-import { Dispatcher } from '../../messaging/outbound/dispatcher.js'
-import { SendQueue } from '../../messaging/outbound/queue.js'
-import { phoneJid } from '../../platform/base/address.js'
+import { EventLog } from '../../delivery/events/event-log.js'
+import { askForLimits } from '../../messaging/antiban/account-limits.js'
+import type { GuardMemory } from '../../messaging/antiban/guard.js'
+import { Guard, readGuardMemory } from '../../messaging/antiban/guard.js'
 import type { Owner } from '../../platform/base/owner.js'
-import { updateChat } from '../../records/archive/chats.js'
-import { Identities } from '../../records/contacts/identities.js'
-import { Topics } from '../../records/topics/topics.js'
+import type { ChatKeeper } from '../../records/contacts/chat-keeper.js'
 import type { SessionEvent } from '../../whatsapp/types.js'
 import type { Core } from '../core.js'
+import { Dialer } from '../link/dialer.js'
 import { Link } from '../link/link.js'
+import { LinkRecord } from '../link/link-record.js'
+import { sessionStorage } from '../link/session-storage.js'
+import type { Basics } from './basics.js'
+import type { Happening } from './happening.js'
 import { Profile } from './profile.js'
 import type { InstanceRecord } from './records.js'
-import { applyPatch, checkPatch, type InstancePatch, type InstanceSettings, webhookSettings } from './settings.js'
+import type { InstancePatch, InstanceSettings } from './settings.js'
+import { applyPatch, checkPatch } from './settings.js'
+import { StoredSettings } from './stored-settings.js'
+import type { Actions } from './wire-actions.js'
+import { wireActions } from './wire-actions.js'
+import type { Delivery } from './wire-delivery.js'
+import { wireDelivery } from './wire-delivery.js'
+import type { Inbound } from './wire-inbound.js'
+import { wireInbound } from './wire-inbound.js'
+import type { Outbound } from './wire-outbound.js'
+import { wireOutbound } from './wire-outbound.js'
+import type { Records } from './wire-records.js'
+import { wireRecords } from './wire-records.js'
 
-/** One number, and the parts that serve it. All that they hold in memory can be rebuilt from the database. */
+export type Notice = { instance: Instance } & Happening
+
+/** One number: it builds the parts that serve it, and starts and stops them. What they hold can be rebuilt from the database. */
 export class Instance {
   readonly id: string
   readonly tenantId: string
   readonly createdAt: number
   readonly log: Logger
-  readonly activity: Activity
   readonly link: Link
-  readonly identities: Identities
-  readonly arrivals: Arrivals
-  readonly endpoints: Endpoints
-  readonly outbox: Outbox
-  readonly deliveries: DeliveryLog
-  readonly announcer: Announcer
-  readonly alerts: Alerts
-  readonly queue: SendQueue
-  readonly dispatcher: Dispatcher
-  readonly handoff: Handoff
-  readonly presence: Presence
+  readonly records: Records
+  readonly delivery: Delivery
+  readonly guard: Guard
+  readonly outbound: Outbound
+  readonly inbound: Inbound
+  readonly events: EventLog
   readonly profile: Profile
-  readonly topics: Topics
-  #guard!: Guard
-  #name: string
-  #settings: InstanceSettings
-  readonly #updates = new Mutex()
+  readonly #basics: Basics
   readonly #stopping = new AbortController()
 
-  static async load(record: InstanceRecord, core: Core): Promise<Instance> {
-    const instance = new Instance(record, core)
-    instance.#guard = await Guard.load({
-      instanceId: record.id,
-      store: core.store,
-      log: instance.log,
-      config: () => instance.settings.antiBan,
-      onRiskChange: (tx, change) => instance.alerts.riskChanged(tx, change),
-      onChange: () => instance.dispatcher.reconsider(),
-    })
-    await instance.topics.load()
+  static async load(record: InstanceRecord, core: Core, onNotice: (notice: Notice) => void): Promise<Instance> {
+    const instance = new Instance(record, await readGuardMemory(core.store.db, record.id), core, onNotice)
+    await instance.records.topics.load()
     return instance
   }
 
   private constructor(
     record: InstanceRecord,
+    memory: GuardMemory,
     private readonly core: Core,
+    private readonly onNotice: (notice: Notice) => void,
   ) {
-    this.id = record.id
-    this.tenantId = record.tenantId
-    this.createdAt = record.createdAt
-    this.#name = record.name
-    this.#settings = record.settings
-    setMaxListeners(0, this.signal)
-    this.log = core.log.child({ instanceId: record.id })
-    this.activity = new Activity(this.id, core.store, this.log, (entry) =>
-      core.notices.notify({ type: 'log', instance: this, entry }),
+    const { id: instanceId, tenantId } = record
+    const { store, vault, timings, media } = core
+    const { signal } = this.#stopping
+    setMaxListeners(0, signal)
+    const log = core.log.child({ instanceId })
+    const settings = new StoredSettings(record, store, vault, (before, after) => this.#follow(before, after))
+    const basics = { instanceId, tenantId, owner: { tenantId, instanceId }, log, signal, settings }
+
+    const delivery = wireDelivery(basics, core, {
+      onAnswer: (tx, answer) => this.inbound.answers.take(tx, answer),
+      notify: (happening) => this.#notify(happening),
+    })
+    const { activity, announcer, alerts } = delivery
+    const onStatus = (): void => this.#notify({ type: 'instance_status' })
+    const linkRecord = new LinkRecord({ instanceId, store, log, signal, announcer, activity, onStatus }, record)
+    const link = new Link(
+      {
+        instanceId,
+        log,
+        timings,
+        signal,
+        settings,
+        dialer: () => this.#dialer(linkRecord),
+        onEvent: (event) => this.#hear(event),
+      },
+      linkRecord,
     )
-    this.link = new Link(this, core, record)
-    this.identities = new Identities(this, core)
-    this.arrivals = new Arrivals(this, core)
-    const { id: instanceId, owner, log, signal, activity } = this
-    const { store, timings, config, events, subscriptions } = core
-    const endpoints = new Endpoints(
-      () => webhookSettings(this.#settings),
-      { instance: config.defaultWebhookUrl, alert: config.alertWebhookUrl },
-      subscriptions,
-    )
-    const outbox = new Outbox({
+    const guard = Guard.restore(memory, {
       instanceId,
       store,
       log,
-      timings,
-      signal,
-      endpoints,
-      caller: core.webhookCaller,
-      activity,
-      onAnswer: (tx, answer) => answers.take(tx, answer),
+      config: () => settings.current.antiBan,
+      onRiskChange: (tx, change) => alerts.riskChanged(tx, change),
+      onChange: () => this.outbound.dispatcher.reconsider(),
     })
-    const announcer = new Announcer({
-      owner,
-      events,
-      subscriptions,
-      outbox,
-      onCommitted: (event) => core.notices.notify({ type: 'event', instance: this, event }),
+    const records = wireRecords(basics, core, {
+      link,
+      restricted: () => guard.timelocked,
+      keepers: () => this.#chatKeepers(),
+      onFileStored: (tx, mediaId) => this.inbound.news.fileStored(tx, mediaId),
     })
-    this.endpoints = endpoints
-    this.outbox = outbox
-    this.announcer = announcer
-    this.deliveries = new DeliveryLog(instanceId, store, endpoints, outbox)
-    this.alerts = new Alerts({ instanceId, name: () => this.#name, announcer, activity, endpoints, outbox })
-    this.queue = new SendQueue(this, core)
-    this.dispatcher = new Dispatcher(this, core)
-    this.handoff = new Handoff(this, core)
-    this.presence = new Presence(this)
-    this.profile = new Profile(this, core)
-    this.topics = new Topics(record.id, core.store)
-    const answers: BotAnswers = new BotAnswers(this.identities, this.handoff, this.queue)
+
+    this.id = instanceId
+    this.tenantId = tenantId
+    this.createdAt = record.createdAt
+    this.log = log
+    this.#basics = basics
+    this.link = link
+    this.guard = guard
+    this.records = records
+    this.delivery = delivery
+    this.outbound = wireOutbound(basics, core, { link, guard, records, delivery })
+    this.inbound = wireInbound(basics, core, { link, records, delivery, outbound: this.outbound })
+    this.events = new EventLog(instanceId, store, records.identities)
+    this.profile = new Profile({ tenantId, log, timings, link, media, activity, settings })
   }
 
-  get guard(): Guard {
-    return this.#guard
+  /** Built for each request, so that an idle number does not carry them. */
+  get actions(): Actions {
+    const { link, guard, records, inbound, outbound } = this
+    return wireActions(this.#basics, this.core, {
+      link,
+      guard,
+      records,
+      applier: inbound.applier,
+      presence: outbound.presence,
+    })
   }
 
   get name(): string {
-    return this.#name
+    return this.#basics.settings.name
   }
 
   get settings(): InstanceSettings {
-    return this.#settings
+    return this.#basics.settings.current
   }
 
   get owner(): Owner {
-    return { tenantId: this.tenantId, instanceId: this.id }
-  }
-
-  /** Empty until a number has logged in. */
-  get ownJid(): string {
-    return this.link.phone ? phoneJid(this.link.phone) : ''
+    return this.#basics.owner
   }
 
   /** Aborts when the instance is deleted or the gateway stops. */
@@ -151,10 +149,10 @@ export class Instance {
 
   /** Takes up the work that the last run left. */
   async start(): Promise<void> {
-    await this.arrivals.replay()
-    await this.outbox.resume()
-    this.dispatcher.reconsider()
-    this.handoff.wake()
+    await this.inbound.arrivals.replay()
+    await this.delivery.outbox.resume()
+    this.outbound.dispatcher.reconsider()
+    this.outbound.handoff.wake()
   }
 
   /** Checks and applies a request's changes, all or none. */
@@ -164,71 +162,103 @@ export class Instance {
   }
 
   /** Stores new settings, which take effect at once. */
-  async update(change: (settings: InstanceSettings) => InstanceSettings, newName?: string): Promise<void> {
-    const { store, vault, notices } = this.core
-    const [before, after] = await this.#updates.runExclusive(async () => {
-      const old = this.#settings
-      const settings = change(old)
-      const name = newName ?? this.#name
-      if (name === this.#name && JSON.stringify(settings) === JSON.stringify(old)) return [old, old]
-      await store.write(({ db }) =>
-        db
-          .updateTable('instances')
-          .set({ name, settings: vault.sealJson(settings) })
-          .where('id', '=', this.id)
-          .execute(),
-      )
-      this.#settings = settings
-      this.#name = name
-      notices.notify({ type: 'instance_updated', instance: this })
-      return [old, settings]
-    })
-    if (after.behavior.behaviorProfile !== before.behavior.behaviorProfile) this.presence.followProfile()
-    if (after.antiBan !== before.antiBan) this.dispatcher.reconsider()
-    if (after.handoff !== before.handoff) this.handoff.wake()
-    if (after.webhookUrl !== before.webhookUrl) await this.outbox.hurry('instance')
-    if (after.proxyUrl !== before.proxyUrl) await this.link.redial()
-  }
-
-  /** Hands what the socket reports to the parts that act on it. */
-  hear(event: SessionEvent): void {
-    this.guard.observe(event)
-    if (event.type === 'open') this.#loggedIn()
-    if (event.type === 'closed') this.presence.stop()
-    if (event.type === 'app-state-ready') this.profile.wake()
-    if (event.type === 'name-changed') this.presence.repeat()
-    if (event.type === 'change') this.arrivals.note(event.change)
-    if (event.type === 'contact-saved') this.#noteChat(event.jid, { saved_name: event.name })
-    if (event.type === 'group-joined') this.#noteChat(event.jid, { joined_at: Date.now() })
+  update(change: (settings: InstanceSettings) => InstanceSettings, newName?: string): Promise<void> {
+    return this.#basics.settings.update(change, newName)
   }
 
   /** Lets acks and webhook answers that are under way arrive, for a few seconds, and closes the socket. */
   async stop(): Promise<void> {
+    const { dispatcher, handoff, presence } = this.outbound
+    const { arrivals, changes } = this.inbound
     this.#stopping.abort()
-    const sending = this.dispatcher.drain().then(() => this.link.close())
-    await Promise.all([sending, this.outbox.stop(), this.handoff.stop(), this.profile.stop()])
-    await Promise.all([this.dispatcher.stop(), this.arrivals.stop()])
-    this.presence.stop()
-    await Promise.all([this.guard.close(), this.activity.flush()])
+    const sending = dispatcher.drain().then(() => this.link.close())
+    await Promise.all([sending, this.delivery.outbox.stop(), handoff.stop(), this.profile.stop()])
+    await Promise.all([dispatcher.stop(), arrivals.stop().then(() => changes.stop())])
+    presence.stop()
+    await Promise.all([this.guard.close(), this.delivery.activity.flush()])
+  }
+
+  /**
+   * Every part that files things by chat. In an erasure the archive follows those that find quotes by its messages, and
+   * the identities come last, since a second run needs both to finish one that was cut short.
+   */
+  #chatKeepers(): ChatKeeper[] {
+    const { filing, identities } = this.records
+    const { handoff, queue } = this.outbound
+    const archive: ChatKeeper = {
+      moveChat: async (tx, from, to) => this.inbound.news.annotated(tx, await filing.moveChat(tx, from, to)),
+      eraseChat: (erasure) => filing.eraseChat(erasure),
+    }
+    const { outbox, activity } = this.delivery
+    return [this.inbound.arrivals, outbox, this.events, activity, archive, handoff, queue, this.guard, identities]
+  }
+
+  #dialer(link: LinkRecord): Dialer {
+    const { config, store, vault, timings, clientVersion, mayDial } = this.core
+    const { identities, merger } = this.records
+    const { arrivals, changes } = this.inbound
+    const { outcomes } = this.outbound
+    return new Dialer({
+      server: config.whatsapp,
+      allow: config.allowHosts,
+      timings,
+      log: this.log,
+      clientVersion,
+      storage: sessionStorage({
+        instanceId: this.id,
+        store,
+        vault,
+        link,
+        identities,
+        merger,
+        arrivals,
+        changes,
+        outcomes,
+      }),
+      proxyUrl: () => this.settings.proxyUrl,
+      browser: () => this.guard.browser(),
+      mayDial: () => !this.signal.aborted && mayDial?.() !== false,
+    })
+  }
+
+  #notify(happening: Happening): void {
+    this.onNotice({ ...happening, instance: this })
+  }
+
+  /** Tells each part of a change to the settings that concern it. */
+  async #follow(before: InstanceSettings, after: InstanceSettings): Promise<void> {
+    const { presence, dispatcher, handoff } = this.outbound
+    this.#notify({ type: 'instance_updated' })
+    if (after.behavior.behaviorProfile !== before.behavior.behaviorProfile) presence.followProfile()
+    if (after.antiBan !== before.antiBan) dispatcher.reconsider()
+    if (after.handoff !== before.handoff) handoff.wake()
+    if (after.webhookUrl !== before.webhookUrl) await this.delivery.outbox.hurry('instance')
+    if (after.proxyUrl !== before.proxyUrl) await this.link.redial()
+  }
+
+  /** Hands what the socket reports to the parts that act on it. */
+  #hear(event: SessionEvent): void {
+    const { presence } = this.outbound
+    const { changes, applier } = this.inbound
+    this.guard.observe(event)
+    if (event.type === 'open') this.#loggedIn()
+    if (event.type === 'closed') presence.stop()
+    if (event.type === 'app-state-ready') this.profile.wake()
+    if (event.type === 'name-changed') presence.repeat()
+    if (event.type === 'change') changes.note(event.change)
+    if (event.type === 'contact-saved') this.#orWarn(applier.amendChat(event.jid, { saved_name: event.name }))
+    if (event.type === 'group-joined') this.#orWarn(applier.amendChat(event.jid, { joined_at: Date.now() }))
   }
 
   #loggedIn(): void {
-    this.presence.connected()
-    this.dispatcher.wake()
-    this.arrivals.downloads.wake()
+    this.outbound.presence.connected()
+    this.outbound.dispatcher.wake()
+    this.records.downloads.wake()
     this.profile.wake()
-    // Not every account is told these, so silence is no fault.
-    const account = this.link.session?.account
-    account?.askTimelock().catch(() => {})
-    account?.newChatQuota().then(
-      (quota) => quota && this.guard.observe({ type: 'new-chat-quota', quota }),
-      () => {},
-    )
+    if (this.link.session) askForLimits(this.link.session.account, this.guard)
   }
 
-  #noteChat(jid: string, values: Parameters<typeof updateChat>[3]): void {
-    this.core.store
-      .write(async (tx) => updateChat(tx, this.id, await this.identities.canonical(tx.db, jid), values))
-      .catch((err) => this.log.warn({ err }, 'a change to a contact was not stored'))
+  #orWarn(storing: Promise<void>): void {
+    storing.catch((err) => this.log.warn({ err }, 'a change to a contact was not stored'))
   }
 }

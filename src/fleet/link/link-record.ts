@@ -1,16 +1,28 @@
 import type { Updateable } from 'kysely'
+import type { Logger } from 'pino'
+import type { Activity } from '../../delivery/activity.js'
+import type { Announcer } from '../../delivery/events/announcer.js'
 import type { DisconnectReason, LinkStatus } from '../../delivery/events/link-state.js'
 import { Lanes } from '../../platform/base/lanes.js'
 import { persist } from '../../platform/base/persist.js'
 import type { Tables } from '../../platform/db/schema.js'
-import type { Tx } from '../../platform/db/store.js'
-import type { Core } from '../core.js'
-import type { Instance } from '../instance/instance.js'
+import type { Store, Tx } from '../../platform/db/store.js'
 import type { InstanceRecord } from '../instance/records.js'
 
 interface Stop {
   wipe?: boolean
   wanted?: boolean
+}
+
+interface LinkRecordNeeds {
+  instanceId: string
+  store: Store
+  log: Logger
+  signal: AbortSignal
+  announcer: Announcer
+  activity: Activity
+  /** The status has changed, or something that is shown with it, such as the QR. */
+  onStatus: () => void
 }
 
 /** What is stored and reported about a link, as opposed to its socket. */
@@ -23,8 +35,7 @@ export class LinkRecord {
   readonly #writes = new Lanes()
 
   constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
+    private readonly needs: LinkRecordNeeds,
     record: InstanceRecord,
   ) {
     this.linked = record.linked
@@ -43,7 +54,7 @@ export class LinkRecord {
   }
 
   async want(): Promise<void> {
-    await this.core.store.write((tx) => this.#set(tx, { wanted: 1 }))
+    await this.needs.store.write((tx) => this.#set(tx, { wanted: 1 }))
     this.wanted = true
   }
 
@@ -55,10 +66,10 @@ export class LinkRecord {
   }
 
   async stopped(reason: DisconnectReason, { wipe = false, wanted = false }: Stop = {}): Promise<void> {
-    await this.core.store.write(async (tx) => {
+    await this.needs.store.write(async (tx) => {
       await this.#set(tx, { wanted: wanted ? 1 : 0, disconnect: JSON.stringify(reason) })
       for (const table of wipe ? (['credentials', 'signal_keys'] as const) : []) {
-        await tx.db.deleteFrom(table).where('instance_id', '=', this.instance.id).execute()
+        await tx.db.deleteFrom(table).where('instance_id', '=', this.needs.instanceId).execute()
       }
     })
     this.reason = reason
@@ -68,21 +79,19 @@ export class LinkRecord {
 
   /** There is no caller to hand a database error to, so the write is repeated until it holds. */
   async stoppedByServer(reason: DisconnectReason, stop: Stop): Promise<void> {
-    await persist(() => this.stopped(reason, stop), this.instance.signal, this.instance.log)
+    await persist(() => this.stopped(reason, stop), this.needs.signal, this.needs.log)
   }
 
   announce(status: LinkStatus): void {
-    const { instance, core, phone, reason } = this
-    core.notices.notify({ type: 'instance_status', instance })
+    const { announcer, activity, onStatus } = this.needs
+    const { phone, reason } = this
+    onStatus()
     if (status === this.#announced) return
     this.#announced = status
-    if (status === 'connected') instance.activity.add('success', `Connected as ${phone}`)
-    else if (status === 'disconnected') instance.activity.add('warning', reason?.message ?? 'Disconnected')
-    else
-      instance.activity.add('info', reason && this.linked ? `Connecting. Before that: ${reason.message}` : 'Connecting')
-    this.#eventually((tx) =>
-      instance.announcer.emit(tx, 'connection.changed', { status, phone, disconnectReason: reason }),
-    )
+    if (status === 'connected') activity.add('success', `Connected as ${phone}`)
+    else if (status === 'disconnected') activity.add('warning', reason?.message ?? 'Disconnected')
+    else activity.add('info', reason && this.linked ? `Connecting. Before that: ${reason.message}` : 'Connecting')
+    this.#eventually((tx) => announcer.emit(tx, 'connection.changed', { status, phone, disconnectReason: reason }))
   }
 
   settled(): Promise<void> {
@@ -90,11 +99,11 @@ export class LinkRecord {
   }
 
   #eventually(work: (tx: Tx) => Promise<void>): void {
-    const { signal, log } = this.instance
-    void this.#writes.run('', () => persist(() => this.core.store.write(work), signal, log))
+    const { signal, log } = this.needs
+    void this.#writes.run('', () => persist(() => this.needs.store.write(work), signal, log))
   }
 
   async #set({ db }: Tx, values: Updateable<Tables['instances']>): Promise<void> {
-    await db.updateTable('instances').set(values).where('id', '=', this.instance.id).execute()
+    await db.updateTable('instances').set(values).where('id', '=', this.needs.instanceId).execute()
   }
 }

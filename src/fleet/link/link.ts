@@ -1,17 +1,18 @@
 import { Mutex } from 'async-mutex'
+import type { Logger } from 'pino'
 import type { DisconnectReason, LinkStatus } from '../../delivery/events/link-state.js'
 import { reconnectDelay } from '../../messaging/antiban/reconnect.js'
 import { badRequest, messageOf, notFound, Refusal } from '../../platform/base/errors.js'
 import { HOUR, SECOND, within } from '../../platform/base/time.js'
+import type { Timings } from '../../platform/base/timings.js'
 import { PairingRefusedError } from '../../whatsapp/fixes/pairing-code-answer.js'
-import { Session } from '../../whatsapp/session.js'
+import type { Session } from '../../whatsapp/session.js'
+import type { SessionSource } from '../../whatsapp/session-source.js'
 import type { CloseCause, SessionEvent } from '../../whatsapp/types.js'
-import type { Core } from '../core.js'
-import type { Instance } from '../instance/instance.js'
-import type { InstanceRecord } from '../instance/records.js'
+import type { StoredSettings } from '../instance/stored-settings.js'
 import { banLeftMs, isBan, judgeClose, reasonOf } from './close-policy.js'
-import { LinkRecord } from './link-record.js'
-import { sessionStorage } from './session-storage.js'
+import type { Dialer } from './dialer.js'
+import type { LinkRecord } from './link-record.js'
 import { logOutDevice } from './unlink.js'
 
 type State =
@@ -33,12 +34,23 @@ const RESTART_REQUIRED = 515
 const PLAIN_CLOSE = 428
 const SERVER_FAULT = 500
 
+interface LinkNeeds {
+  instanceId: string
+  log: Logger
+  timings: Timings
+  signal: AbortSignal
+  settings: StoredSettings
+  /** A function, since a session stores through parts that need this link. */
+  dialer: () => Dialer
+  onEvent: (event: SessionEvent) => void
+}
+
 /**
  * The life cycle of one number: stopped -> opening -> (pairing -> opening ->) open, and waiting between tries
  * or for the end of a ban.
  * Commands take turns, and a session is dialled only when the one before has closed, so there is never a second socket.
  */
-export class Link {
+export class Link implements SessionSource {
   readonly #record: LinkRecord
   readonly #commands = new Mutex()
   #state: State = { is: 'stopped' }
@@ -52,11 +64,10 @@ export class Link {
   #onState?: () => void
 
   constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
-    record: InstanceRecord,
+    private readonly needs: LinkNeeds,
+    record: LinkRecord,
   ) {
-    this.#record = new LinkRecord(instance, core, record)
+    this.#record = record
   }
 
   get status(): LinkStatus {
@@ -98,7 +109,7 @@ export class Link {
   requireSession(): Session {
     if (this.session) return this.session
     const hint = this.disconnectReason?.advice ?? 'Call /connect, or link a number with /pair.'
-    throw badRequest('not_connected', `Instance ${this.instance.id} is not connected`, hint)
+    throw badRequest('not_connected', `Instance ${this.needs.instanceId} is not connected`, hint)
   }
 
   /** Logs in after `delayMs` if the number was online when the gateway last ran. Returns whether it will. */
@@ -115,7 +126,7 @@ export class Link {
    */
   connect(phone: string | null = null, { force = false } = {}): Promise<void> {
     return this.#commands.runExclusive(async () => {
-      if (this.instance.signal.aborted) throw notFound('Instance')
+      if (this.needs.signal.aborted) throw notFound('Instance')
       await this.#closing
       if (!this.linked) return this.#pair(phone)
       if ('session' in this.#state) return
@@ -144,15 +155,15 @@ export class Link {
   unlink({ collect = true } = {}): Promise<boolean> {
     return this.#commands.runExclusive(async () => {
       await this.#closing
-      const { session, instance, core } = this
+      const { session } = this
       if (!session) await this.#hangUp()
       // With no session on show, nothing that is queued is sent.
       this.#state = { is: 'stopped' }
-      const { signal } = instance
+      const { signal } = this.needs
       let reason = this.disconnectReason
       if (this.linked || session) {
         const dial = async (onEvent: (event: SessionEvent) => void) => (await this.#prepare(onEvent))()
-        reason = await logOutDevice({ session, reason, dial, collect, timings: core.timings, signal })
+        reason = await logOutDevice({ session, reason, dial, collect, timings: this.needs.timings, signal })
       } else if (reason?.code !== 'logout_failed') reason = reasonOf('unlinked')
       await this.#record.stopped(reason, { wipe: true })
       this.#enter({ is: 'stopped' })
@@ -190,7 +201,7 @@ export class Link {
     if (!('session' in state) || phone !== this.#pairWith || stale) {
       await this.#hangUp()
       // The phone may have accepted the old pairing at the last moment.
-      if (!this.linked) await this.instance.update((settings) => ({ ...settings, pairedAs: phone }))
+      if (!this.linked) await this.needs.settings.update((settings) => ({ ...settings, pairedAs: phone }))
       this.#pairWith = phone
       this.#versionRefreshed = false
       await this.#dial()
@@ -220,7 +231,7 @@ export class Link {
 
   async #until(reached: (state: State) => boolean, ms: number): Promise<void> {
     const waiting = new Promise<void>((resolve) => {
-      this.#onState = () => (reached(this.#state) || this.instance.signal.aborted) && resolve()
+      this.#onState = () => (reached(this.#state) || this.needs.signal.aborted) && resolve()
       this.#onState()
     })
     await within(ms, waiting)
@@ -238,29 +249,11 @@ export class Link {
     await state.session.close()
   }
 
-  /** The function that this gives dials at once, unless the instance has stopped or is another node's. */
-  async #prepare(onEvent?: (event: SessionEvent) => void): Promise<() => Session | undefined> {
-    const { instance, core } = this
-    let session: Session | undefined
-    const open = await Session.prepare({
-      serverUrl: core.config.whatsapp.url,
-      rootKey: core.config.whatsapp.rootKey,
-      allow: core.config.allowHosts,
-      proxyUrl: instance.settings.proxyUrl,
-      version: await core.clientVersion.current(),
-      browser: await instance.guard.browser(),
-      storage: sessionStorage(instance, core, this.#record),
-      timings: core.timings,
-      log: instance.log,
-      onEvent: (event) => {
-        if (session) this.#hear(session, event)
-        onEvent?.(event)
-      },
+  #prepare(onEvent?: (event: SessionEvent) => void): Promise<() => Session | undefined> {
+    return this.needs.dialer().prepare((session, event) => {
+      this.#hear(session, event)
+      onEvent?.(event)
     })
-    return () => {
-      if (!instance.signal.aborted && core.mayDial?.() !== false) session = open()
-      return session
-    }
   }
 
   async #dial(): Promise<void> {
@@ -269,7 +262,7 @@ export class Link {
       const session = (await this.#prepare())()
       if (session) this.#enter({ is: 'opening', session })
     } catch (err) {
-      this.instance.log.error({ err }, 'could not open a connection')
+      this.needs.log.error({ err }, 'could not open a connection')
       await this.#afterClose({ by: 'gateway', why: 'storage' })
     }
   }
@@ -284,7 +277,7 @@ export class Link {
       this.#enter({ is: 'open', session, since: Date.now() })
     }
     if (current && event.type === 'paired') this.#enter({ is: 'opening', session })
-    if (current || event.type === 'closed' || event.type === 'change') this.instance.hear(event)
+    if (current || event.type === 'closed' || event.type === 'change') this.needs.onEvent(event)
     if (current && event.type === 'closed') this.#closing = this.#afterClose(event.cause)
   }
 
@@ -297,6 +290,7 @@ export class Link {
   }
 
   async #afterClose(cause: CloseCause): Promise<void> {
+    const { timings, dialer } = this.needs
     const state = this.#state
     if (state.is === 'open' && Date.now() - state.since > STABLE_MS) {
       this.#failures = 0
@@ -308,7 +302,7 @@ export class Link {
     const { reaction, reason } = judgeClose(cause, { linked: this.linked, pairing: state.is === 'pairing' })
     if (reaction === 'refresh-version' && !this.#versionRefreshed) {
       this.#versionRefreshed = true
-      this.core.clientVersion.refused()
+      dialer().versionRefused()
       // Not through the commands' turn: the command that is waiting for the first QR holds it.
       return this.#dial()
     }
@@ -318,12 +312,12 @@ export class Link {
       const failures = reason.code === 'storage_failed' ? Math.min(++this.#failures, 4) : ++this.#failures
       // A refusal is waited out like a fault of the server, so that the few tries span some minutes.
       const like = reaction === 'retry' ? status : SERVER_FAULT
-      return this.#retryIn(reconnectDelay(like, failures, Math.random) * this.core.timings.reconnectScale)
+      return this.#retryIn(reconnectDelay(like, failures, Math.random) * timings.reconnectScale)
     }
     const wanted = reaction !== 'stop' && reaction !== 'wipe'
     await this.#record.stoppedByServer(reason, { wipe: reaction === 'wipe', wanted })
     if (reaction !== 'sit-out') return this.#enter({ is: 'stopped' })
-    this.#sitOutBan(reconnectDelay(status, ++this.#failures, Math.random) * this.core.timings.reconnectScale)
+    this.#sitOutBan(reconnectDelay(status, ++this.#failures, Math.random) * timings.reconnectScale)
   }
 
   /** Looks at the clock every hour, since a timer cannot span a long ban. */
@@ -331,7 +325,7 @@ export class Link {
     const look = (): void => {
       if (this.#state !== state) return
       if (banLeftMs(this.disconnectReason)) this.#sitOutBan(thenMs)
-      else this.#retryIn(thenMs + AFTER_BAN_MS * this.core.timings.reconnectScale)
+      else this.#retryIn(thenMs + AFTER_BAN_MS * this.needs.timings.reconnectScale)
     }
     const timer = setTimeout(look, Math.min(banLeftMs(this.disconnectReason), HOUR)).unref()
     const state: State = { is: 'banned', timer }

@@ -1,13 +1,15 @@
-import { applyReceipt } from '../../messaging/outbound/status.js'
+import type { AccountChanges } from '../../messaging/inbound/account-changes.js'
+import type { Arrivals } from '../../messaging/inbound/arrivals.js'
+import type { Outcomes } from '../../messaging/outbound/outcomes.js'
 import { SECOND, within } from '../../platform/base/time.js'
 import { columns, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
-import type { Db, Tx } from '../../platform/db/store.js'
+import type { Db, Store, Tx } from '../../platform/db/store.js'
 import type { Vault } from '../../platform/db/vault.js'
 import { readResendable } from '../../records/archive/resendable.js'
+import type { Identities } from '../../records/contacts/identities.js'
+import type { ChatMerger } from '../../records/contacts/merger.js'
 import type { KeyChange, SessionStorage } from '../../whatsapp/types.js'
-import type { Core } from '../core.js'
-import type { Instance } from '../instance/instance.js'
 import type { LinkRecord } from './link-record.js'
 
 /** Rows per statement, which keeps the bound values under every database's limit. */
@@ -70,10 +72,21 @@ export async function writeKeys({ db }: Tx, vault: Vault, instance_id: string, k
   }
 }
 
+interface StorageNeeds {
+  instanceId: string
+  store: Store
+  vault: Vault
+  link: LinkRecord
+  identities: Identities
+  merger: ChatMerger
+  arrivals: Arrivals
+  changes: AccountChanges
+  outcomes: Outcomes
+}
+
 /** The database as one instance's sessions see it. */
-export function sessionStorage(instance: Instance, core: Core, link: LinkRecord): SessionStorage {
-  const { store, vault } = core
-  const { id: instanceId } = instance
+export function sessionStorage(needs: StorageNeeds): SessionStorage {
+  const { instanceId, store, vault, link, identities, merger, arrivals, changes, outcomes } = needs
   return {
     async readCredentials() {
       const row = await store.db
@@ -106,13 +119,13 @@ export function sessionStorage(instance: Instance, core: Core, link: LinkRecord)
       return found
     },
 
-    commit: ({ credentials, keys, journal, identities }) =>
+    commit: ({ credentials, keys, journal, identities: pairs }) =>
       store.write(async (tx) => {
         if (credentials) await writeCredentials(tx, vault, instanceId, credentials)
         if (credentials && !link.linked) await link.paired(tx)
         await writeKeys(tx, vault, instanceId, keys)
-        for (const pair of identities) await instance.identities.learn(tx, pair)
-        for (const entry of journal) await instance.arrivals.journal(tx, entry)
+        for (const pair of pairs) await merger.learn(tx, pair)
+        for (const entry of journal) await arrivals.journal(tx, entry)
       }),
 
     async readJournal(hash) {
@@ -125,15 +138,15 @@ export function sessionStorage(instance: Instance, core: Core, link: LinkRecord)
       return row && (row.payload === null ? null : vault.open(row.payload))
     },
 
-    changesStored: () => instance.arrivals.changesStored(),
+    changesStored: () => changes.stored(),
 
-    storeReceipt: (receipt) => store.write((tx) => applyReceipt(tx, instance, core, receipt)),
+    storeReceipt: (receipt) => store.write((tx) => outcomes.applyReceipt(tx, receipt)),
 
     async readSentMessage(id, jid, user) {
-      const chat = await instance.identities.canonical(store.db, jid)
+      const chat = await identities.canonical(store.db, jid)
       // The owner may have deleted it on the phone a moment ago.
-      await within(SETTLE_MS, instance.arrivals.settled(chat))
-      const asker = user === instance.ownJid ? undefined : await instance.identities.aliases(store.db, user)
+      await within(SETTLE_MS, arrivals.settled(chat))
+      const asker = user === identities.own ? undefined : await identities.aliases(store.db, user)
       return readResendable(store.db, instanceId, { id, chat, asker })
     },
 

@@ -25,13 +25,13 @@ const limitsAndUse = ({ settings, guard }: Instance) => ({
   health: guard.legacyHealth(),
 })
 
-export function antibanHandlers({ store, events, http, usage }: Services) {
+export function antibanHandlers({ store, http, usage }: Services) {
   /** Gives the JID under which the contact is known. */
   async function changeOptOut(tx: Tx, instance: Instance, jid: string, optedOut: boolean): Promise<string> {
-    const chatJid = await instance.identities.known(tx.db, jid)
+    const chatJid = await instance.records.identities.known(tx.db, jid)
     if (await setOptOut(tx, instance.id, chatJid, optedOut, 'api')) {
-      await instance.announcer.emit(tx, 'opt_out.changed', { chatJid, optedOut, source: 'api' }, chatJid)
-      tx.afterCommit(() => instance.dispatcher.reconsider())
+      await instance.delivery.announcer.emit(tx, 'opt_out.changed', { chatJid, optedOut, source: 'api' }, chatJid)
+      tx.afterCommit(() => instance.outbound.dispatcher.reconsider())
     }
     return chatJid
   }
@@ -70,7 +70,7 @@ export function antibanHandlers({ store, events, http, usage }: Services) {
     async updateAntibanConfig({ instance, body }) {
       if (body.alertsWebhook) await http.check(body.alertsWebhook, 'alertsWebhook')
       await configure(instance, (config) => applyV2(config, body))
-      if (body.alertsWebhook !== undefined) await instance.outbox.hurry('alert')
+      if (body.alertsWebhook !== undefined) await instance.delivery.outbox.hurry('alert')
       return { success: true, config: instance.settings.antiBan.v2 }
     },
 
@@ -85,25 +85,25 @@ export function antibanHandlers({ store, events, http, usage }: Services) {
 
     async pauseSending({ instance }) {
       await instance.guard.pause()
-      instance.activity.add('warning', 'Sending was paused')
+      instance.delivery.activity.add('warning', 'Sending was paused')
       return { success: true, message: 'Sending is paused' }
     },
 
     async resumeSending({ instance }) {
       await instance.guard.resume()
-      instance.activity.add('info', 'Sending was resumed')
+      instance.delivery.activity.add('info', 'Sending was resumed')
       return { success: true, message: 'Sending is resumed' }
     },
 
     async resetAntiban({ instance }) {
       await instance.guard.reset()
-      instance.activity.add('warning', 'The anti-ban counts were reset')
+      instance.delivery.activity.add('warning', 'The anti-ban counts were reset')
       return { success: true, message: 'Warm-up, rate history and health start afresh' }
     },
 
     async dryRun({ instance, body }) {
       // No look-up is made: WhatsApp counts those against the number.
-      const chat = await instance.identities.known(store.db, readRecipient(body))
+      const chat = await instance.records.identities.known(store.db, readRecipient(body))
       const obstacle = await obstacleTo(instance, chat, body.message ?? '')
       return { success: true, allowed: !obstacle, ...obstacle }
     },

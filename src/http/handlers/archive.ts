@@ -1,15 +1,10 @@
+import type { Instance } from '../../fleet/instance/instance.js'
 import type { Page } from '../../platform/base/page.js'
-import { listCalls } from '../../records/archive/calls.js'
-import { eraseContact } from '../../records/archive/erasure.js'
-import { countEvents, listEvents, pruneEvents } from '../../records/archive/event-log.js'
-import { fetchFile, fileTotals, showFile, showFileOfMessage, urlOfFile } from '../../records/archive/files.js'
+import { fileTotals } from '../../records/archive/files.js'
 import { listLabels } from '../../records/archive/labels.js'
-import { listChats, showChat } from '../../records/archive/overview.js'
-import { listMessages } from '../../records/archive/query.js'
+import type { ChatView } from '../../records/archive/overview.js'
 import { STORIES } from '../../records/archive/rows.js'
 import { statisticsOf } from '../../records/archive/statistics.js'
-import { listContacts, listGroups, showContact, showGroup } from '../../records/contacts/directory.js'
-import { listPresences } from '../../records/contacts/presences.js'
 import { type Handlers, withStatus } from '../binding.js'
 import type { Services } from '../services.js'
 
@@ -20,40 +15,50 @@ async function listed<Name extends string, Item>(name: Name, page: Promise<Page<
   return { success: true, count: items.length, ...({ [name]: items } as Record<Name, Item[]>), nextCursor }
 }
 
-export function archiveHandlers(services: Services) {
-  const { store } = services
-  const { db } = store
+export function archiveHandlers({ store: { db } }: Services) {
+  const withHandoff = async ({ outbound }: Instance, chat: ChatView) => ({
+    ...chat,
+    humanMode: await outbound.handoff.isActive(db, chat.jid),
+  })
+
   return {
-    listChats: ({ instance, query }) => listed('chats', listChats(instance, services, query)),
+    async listChats({ instance, query }) {
+      const { items, nextCursor } = await instance.records.chats.list(query)
+      const chats = await Promise.all(items.map((chat) => withHandoff(instance, chat)))
+      return { success: true, count: chats.length, chats, nextCursor }
+    },
 
     async getChat({ instance, params }) {
-      const chat = await showChat(instance, services, params.chatId)
-      const recent = await listMessages(instance, services, { chat: params.chatId, limit: RECENT_MESSAGES })
+      const chat = await withHandoff(instance, await instance.records.chats.show(params.chatId))
+      const recent = await instance.records.messages.list({ chat: params.chatId, limit: RECENT_MESSAGES })
       return { success: true, chat, messages: recent.items, nextCursor: recent.nextCursor }
     },
 
-    listContacts: ({ instance, query }) => listed('contacts', listContacts(instance, db, query)),
+    listContacts: ({ instance, query }) => listed('contacts', instance.records.directory.listContacts(db, query)),
 
     getContact: async ({ instance, params }) => ({
       success: true,
-      contact: await showContact(instance, db, params.contactId),
+      contact: await instance.records.directory.showContact(db, params.contactId),
     }),
 
     eraseContact: async ({ instance, params }) => ({
       success: true,
-      erased: await eraseContact(instance, services, params.contactId),
+      erased: await instance.records.eraser.erase(params.contactId),
     }),
 
-    listGroups: ({ instance, query }) => listed('groups', listGroups(instance, db, query)),
+    listGroups: ({ instance, query }) => listed('groups', instance.records.directory.listGroups(db, query)),
 
-    getGroup: async ({ instance, params }) => ({ success: true, group: await showGroup(instance, db, params.groupId) }),
+    getGroup: async ({ instance, params }) => ({
+      success: true,
+      group: await instance.records.directory.showGroup(db, params.groupId),
+    }),
 
-    listCalls: ({ instance, query }) => listed('calls', listCalls(instance, db, query)),
+    listCalls: ({ instance, query }) => listed('calls', instance.records.calls.list(db, query)),
 
-    listPresence: ({ instance, query }) => listed('presence', listPresences(instance, db, query)),
+    listPresence: ({ instance, query }) => listed('presence', instance.records.presences.list(db, query)),
 
     listStories: ({ instance, query }) =>
-      listed('stories', listMessages(instance, services, { ...query, chat: STORIES })),
+      listed('stories', instance.records.messages.list({ ...query, chat: STORIES })),
 
     async listLabels({ instance }) {
       const labels = await listLabels(db, instance.id)
@@ -64,22 +69,22 @@ export function archiveHandlers(services: Services) {
 
     getMedia: async ({ instance, params }) => ({
       success: true,
-      media: await showFile(instance, services, params.mediaId),
+      media: await instance.records.files.show(params.mediaId),
     }),
 
     async downloadMedia({ instance, params, reply }) {
-      reply.header('location', await urlOfFile(instance, services, params.mediaId))
+      reply.header('location', await instance.records.files.urlOf(params.mediaId))
       return withStatus(302, undefined)
     },
 
     getMessageMedia: async ({ instance, params }) => ({
       success: true,
-      media: await showFileOfMessage(instance, services, params.messageId),
+      media: await instance.records.files.showOfMessage(params.messageId),
     }),
 
     fetchMessageMedia: async ({ instance, params }) => ({
       success: true,
-      media: await fetchFile(instance, services, params.messageId),
+      media: await instance.records.files.fetch(params.messageId),
     }),
 
     getStatistics: async ({ instance, query }) => ({
@@ -87,13 +92,13 @@ export function archiveHandlers(services: Services) {
       stats: await statisticsOf(db, instance.id, query.days),
     }),
 
-    listEvents: ({ instance, query }) => listed('events', listEvents(instance, db, query)),
+    listEvents: ({ instance, query }) => listed('events', instance.events.list(query)),
 
-    countEvents: async ({ instance }) => ({ success: true, types: await countEvents(db, instance.id) }),
+    countEvents: async ({ instance }) => ({ success: true, types: await instance.events.count() }),
 
     pruneEvents: async ({ instance, query }) => ({
       success: true,
-      removed: await pruneEvents(store, instance.id, query.olderThanDays),
+      removed: await instance.events.prune(query.olderThanDays),
     }),
   } satisfies Partial<Handlers>
 }

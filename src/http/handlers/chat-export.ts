@@ -1,13 +1,13 @@
-import { ChatImporter } from '../../records/chat-export/importer.js'
 import type { Handlers } from '../binding.js'
 import { withFileBody } from '../file-body.js'
-import type { Services } from '../services.js'
 
-export function chatExportHandlers(services: Services) {
-  const importer = new ChatImporter(services)
+export function chatExportHandlers() {
   return {
     async importMessages({ instance, query, request }) {
-      return { success: true, ...(await withFileBody(request, (upload) => importer.run(instance, query, upload))) }
+      return {
+        success: true,
+        ...(await withFileBody(request, (upload) => instance.records.importer.run(query, upload))),
+      }
     },
   } satisfies Partial<Handlers>
 }

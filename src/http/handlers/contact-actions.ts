@@ -1,68 +1,64 @@
-import type { Core } from '../../fleet/core.js'
-import { ask } from '../../messaging/actions/ask.js'
-import { saveContact, setBlocked } from '../../messaging/actions/contacts.js'
-import { checkNumbers, findPerson } from '../../messaging/actions/numbers.js'
-import { watchPresence } from '../../messaging/actions/presence.js'
-import { readBlockList, readPrivacy, updatePrivacy } from '../../messaging/actions/privacy.js'
 import { isoOrNull } from '../../platform/base/time.js'
 import type { Handlers } from '../binding.js'
 import { done } from '../done.js'
 
-export const contactActionHandlers = (core: Core) =>
+export const contactActionHandlers = () =>
   ({
     checkNumbers: async ({ instance, body }) => ({
       success: true,
-      results: await checkNumbers({ instance, core }, body.numbers),
+      results: await instance.actions.numbers.check(body.numbers),
     }),
 
     async getContactPicture({ instance, params, query }) {
-      const jid = await findPerson({ instance, core }, params.contactId, 'contactId')
-      const picture = await ask({ instance, core }, ({ actions }) => actions.people.picture(jid, query.size ?? 'full'))
+      const jid = await instance.actions.numbers.findPerson(params.contactId, 'contactId')
+      const picture = await instance.actions.asker.ask(({ actions }) =>
+        actions.people.picture(jid, query.size ?? 'full'),
+      )
       return { success: true, jid, ...picture }
     },
 
     async getContactAbout({ instance, params }) {
-      const jid = await findPerson({ instance, core }, params.contactId, 'contactId')
-      const { text, setAt, hidden } = await ask({ instance, core }, ({ actions }) => actions.people.about(jid))
+      const jid = await instance.actions.numbers.findPerson(params.contactId, 'contactId')
+      const { text, setAt, hidden } = await instance.actions.asker.ask(({ actions }) => actions.people.about(jid))
       return { success: true, jid, about: text, setAt: isoOrNull(setAt), hidden }
     },
 
     async getContactBusiness({ instance, params }) {
-      const jid = await findPerson({ instance, core }, params.contactId, 'contactId')
+      const jid = await instance.actions.numbers.findPerson(params.contactId, 'contactId')
       return {
         success: true,
         jid,
-        business: await ask({ instance, core }, ({ actions }) => actions.people.business(jid)),
+        business: await instance.actions.asker.ask(({ actions }) => actions.people.business(jid)),
       }
     },
 
     saveContact: ({ instance, params, body }) =>
-      done(saveContact({ instance, core }, params.contactId, body.name), 'The contact is in the address book'),
+      done(instance.actions.contacts.save(params.contactId, body.name), 'The contact is in the address book'),
 
     unsaveContact: ({ instance, params }) =>
-      done(saveContact({ instance, core }, params.contactId, null), 'The contact is not in the address book'),
+      done(instance.actions.contacts.save(params.contactId, null), 'The contact is not in the address book'),
 
     subscribePresence: async ({ instance, params }) => ({
       success: true,
-      jid: await watchPresence({ instance, core }, params.contactId),
-      receiving: instance.presence.online,
+      jid: await instance.actions.presence.watch(params.contactId),
+      receiving: instance.outbound.presence.online,
     }),
 
     async getBlockList({ instance }) {
-      const blocked = await readBlockList({ instance, core })
+      const blocked = await instance.actions.privacy.readBlockList()
       return { success: true, count: blocked.length, blocked }
     },
 
     blockContact: ({ instance, params }) =>
-      done(setBlocked({ instance, core }, params.contactId, true), 'The contact is blocked'),
+      done(instance.actions.contacts.setBlocked(params.contactId, true), 'The contact is blocked'),
 
     unblockContact: ({ instance, params }) =>
-      done(setBlocked({ instance, core }, params.contactId, false), 'The contact is not blocked'),
+      done(instance.actions.contacts.setBlocked(params.contactId, false), 'The contact is not blocked'),
 
-    getPrivacy: async ({ instance }) => ({ success: true, privacy: await readPrivacy({ instance, core }) }),
+    getPrivacy: async ({ instance }) => ({ success: true, privacy: await instance.actions.privacy.read() }),
 
     updatePrivacy: async ({ instance, body }) => ({
       success: true,
-      privacy: await updatePrivacy({ instance, core }, body),
+      privacy: await instance.actions.privacy.update(body),
     }),
   }) satisfies Partial<Handlers>

@@ -5,14 +5,14 @@ import type { Handlers } from '../binding.js'
 
 export const handoffHandlers = () =>
   ({
-    listHandoffs: async ({ instance }) => ({ success: true, chats: await instance.handoff.list() }),
+    listHandoffs: async ({ instance }) => ({ success: true, chats: await instance.outbound.handoff.list() }),
 
     async setHandoff({ instance, body }) {
       const active = required(body.active ?? body.tagged, 'active')
-      return { success: true, jid: await instance.handoff.set(parseChat(body.phone, 'phone'), active), active }
+      return { success: true, jid: await instance.outbound.handoff.set(parseChat(body.phone, 'phone'), active), active }
     },
 
-    clearHandoffs: async ({ instance }) => ({ success: true, cleared: await instance.handoff.clear() }),
+    clearHandoffs: async ({ instance }) => ({ success: true, cleared: await instance.outbound.handoff.clear() }),
 
     getHandoffSettings: ({ instance }) => ({ success: true, settings: instance.settings.handoff }),
 

@@ -48,9 +48,9 @@ export const allHandlers = (services: Services, tickets: Tickets): Partial<Handl
   clusterHandlers(services),
   messageKindHandlers(services),
   archiveHandlers(services),
-  chatActionHandlers(services),
-  contactActionHandlers(services),
+  chatActionHandlers(),
+  contactActionHandlers(),
   groupActionHandlers(services),
-  chatExportHandlers(services),
-  topicHandlers(services),
+  chatExportHandlers(),
+  topicHandlers(),
 ]

@@ -65,6 +65,9 @@ export function instanceHandlers({ instances, fleet, onboarding, mirror, values,
       return { success: true, settings: generalView(instance.settings) }
     },
 
-    listLogs: async ({ instance, query }) => ({ success: true, logs: await instance.activity.list(query.limit) }),
+    listLogs: async ({ instance, query }) => ({
+      success: true,
+      logs: await instance.delivery.activity.list(query.limit),
+    }),
   } satisfies Partial<Handlers>
 }

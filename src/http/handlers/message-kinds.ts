@@ -1,7 +1,6 @@
 import type { Instance } from '../../fleet/instance/instance.js'
 import { readAlbum } from '../../messaging/outbound/album.js'
 import { type Order, readRaw } from '../../messaging/outbound/draft.js'
-import { readFollowUp, readForward } from '../../messaging/outbound/follow-up.js'
 import { readStory } from '../../messaging/outbound/story.js'
 import { required } from '../../platform/base/errors.js'
 import { DAY, SECOND } from '../../platform/base/time.js'
@@ -14,8 +13,8 @@ const PIN_SECONDS = (7 * DAY) / SECOND
 
 export function messageKindHandlers(services: Services) {
   async function sendOne(context: SendContext & { instance: Instance }, read: () => Order | Promise<Order>) {
-    const { instance } = context
-    const outcome = await sendingFor(services, context, (send) => send(async () => ({ instance, order: await read() })))
+    const { sender } = context.instance.outbound
+    const outcome = await sendingFor(services, context, (send) => send(async () => ({ sender, order: await read() })))
     return withStatus(sendStatusOf(outcome), sendAnswer(outcome))
   }
 
@@ -24,42 +23,51 @@ export function messageKindHandlers(services: Services) {
 
     postStory: (context) => sendOne(context, () => readStory(context.body)),
 
-    forwardMessage: (context) => sendOne(context, () => readForward(services, context)),
+    forwardMessage: (context) => sendOne(context, () => context.instance.outbound.followUps.readForward(context)),
 
     editMessage: (context) =>
       sendOne(context, () => {
         const text = context.body.message
         required(text.trim(), 'message')
-        return readFollowUp(services, context, { type: 'edit', targetId: context.params.messageId, text })
+        return context.instance.outbound.followUps.read(context, {
+          type: 'edit',
+          targetId: context.params.messageId,
+          text,
+        })
       }),
 
     revokeMessage: (context) =>
-      sendOne(context, () => readFollowUp(services, context, { type: 'delete', targetId: context.params.messageId })),
+      sendOne(context, () =>
+        context.instance.outbound.followUps.read(context, { type: 'delete', targetId: context.params.messageId }),
+      ),
 
     pinMessage(context) {
       const { on = true, seconds = PIN_SECONDS } = context.body
       const targetId = context.params.messageId
-      return sendOne(context, () => readFollowUp(services, context, { type: 'pin', targetId, on, seconds }))
+      return sendOne(context, () =>
+        context.instance.outbound.followUps.read(context, { type: 'pin', targetId, on, seconds }),
+      )
     },
 
     keepMessage(context) {
       const draft = { type: 'keep', targetId: context.params.messageId, on: context.body.on ?? true } as const
-      return sendOne(context, () => readFollowUp(services, context, draft))
+      return sendOne(context, () => context.instance.outbound.followUps.read(context, draft))
     },
 
     sendAlbum: (context) =>
       sendingFor(services, context, async (send, intake) => {
-        const { instance, body } = context
+        const { body } = context
+        const { sender } = context.instance.outbound
         const ids: string[] = []
         let orders: Order[] | undefined
         for (let part = 0; part <= body.items.length; part++) {
           const outcome = await send(async () => {
             orders ??= readAlbum(body)
             // All that are left, so that one bad item refuses the album before any of it is queued.
-            for (const order of orders.slice(part)) await intake.admit(instance, order)
+            for (const order of orders.slice(part)) await intake.admit(sender, order)
             const order = orders[part] as Order
             order.request.draft.albumId = ids[0]
-            return { instance, order }
+            return { sender, order }
           }, part)
           ids.push(idOf(outcome) ?? '')
         }

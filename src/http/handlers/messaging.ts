@@ -1,7 +1,6 @@
 import { type Order, readReaction, readSend } from '../../messaging/outbound/draft.js'
-import type { SendOutcome } from '../../messaging/outbound/sending.js'
+import type { SendOutcome } from '../../messaging/outbound/send-outcome.js'
 import { parsePhone } from '../../platform/base/address.js'
-import { listMessages, readMessage } from '../../records/archive/messages.js'
 import { type Context, type Handlers, withStatus } from '../binding.js'
 import { autoSendAnswer, reactionAnswer, refusalStatusOf, sendAnswer, sendStatusOf } from '../send-answers.js'
 import { sendingFor } from '../send-call.js'
@@ -25,7 +24,8 @@ export function messagingHandlers(services: Services) {
       sendPart(() => {
         const order = readOrder()
         const canWait = Boolean(order.schedule)
-        return { order, instance: instance ?? instances.sender(caller, senderPhone(body), { canWait }) }
+        const { outbound } = instance ?? instances.sender(caller, senderPhone(body), { canWait })
+        return { order, sender: outbound.sender }
       }),
     )
   }
@@ -51,22 +51,23 @@ export function messagingHandlers(services: Services) {
     reactFromAny: react,
 
     async listMessages({ instance, query }) {
-      const { items, nextCursor } = await listMessages(instance, services, query)
+      const { items, nextCursor } = await instance.records.messages.list(query)
       return { success: true, count: items.length, messages: items, nextCursor }
     },
 
     getMessage: async ({ instance, params }) => ({
       success: true,
-      message: await readMessage(instance, services, params.messageId),
+      message: await instance.records.messages.show(params.messageId),
     }),
 
     async listQueue({ instance, query }) {
-      const { items, nextCursor } = await instance.queue.list(query)
+      const { queue, dispatcher } = instance.outbound
+      const { items, nextCursor } = await queue.list(query, (origin) => dispatcher.holdOn(origin))
       return { success: true, count: items.length, queue: items, nextCursor }
     },
 
     async cancelQueued({ instance, params }) {
-      await instance.queue.cancel(params.messageId)
+      await instance.outbound.queue.cancel(params.messageId)
       return { success: true, message: 'The message will not be sent' }
     },
   } satisfies Partial<Handlers>

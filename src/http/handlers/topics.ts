@@ -1,26 +1,30 @@
-import { applyRules, countTopics } from '../../records/topics/archive.js'
 import { readRulesTable } from '../../records/topics/table.js'
 import { readTableText } from '../../records/topics/table-text.js'
 import type { Handlers } from '../binding.js'
 import { withFileBody } from '../file-body.js'
-import type { Services } from '../services.js'
 
-export function topicHandlers({ store }: Services) {
+export function topicHandlers() {
   return {
-    getTopicRules: ({ instance }) => ({ success: true, rules: instance.topics.rules }),
+    getTopicRules: ({ instance }) => ({ success: true, rules: instance.records.topics.rules }),
 
     async setTopicRules({ instance, body }) {
       const given = body.rules.map((rule, index) => ({ ...rule, where: `rules[${index}]` }))
-      return { success: true, rules: await instance.topics.replace(given) }
+      return { success: true, rules: await instance.records.topics.replace(given) }
     },
 
     async importTopicRules({ instance, query, request }) {
       const { text, encoding } = await withFileBody(request, ({ file }) => readTableText(file, query.encoding))
-      return { success: true, encoding, rules: await instance.topics.replace(await readRulesTable(text)) }
+      return { success: true, encoding, rules: await instance.records.topics.replace(await readRulesTable(text)) }
     },
 
-    applyTopicRules: async ({ instance, body }) => ({ success: true, ...(await applyRules(instance, store, body)) }),
+    applyTopicRules: async ({ instance, body }) => ({
+      success: true,
+      ...(await instance.records.storedTopics.applyRules(body)),
+    }),
 
-    countTopics: async ({ instance, query }) => ({ success: true, topics: await countTopics(instance, store, query) }),
+    countTopics: async ({ instance, query }) => ({
+      success: true,
+      topics: await instance.records.storedTopics.count(query),
+    }),
   } satisfies Partial<Handlers>
 }

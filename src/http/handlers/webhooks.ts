@@ -38,8 +38,9 @@ export function webhookHandlers(services: Services) {
 
     async testWebhook({ instance, caller }) {
       const webhookUrl = view(instance, caller).effectiveWebhookUrl ?? ''
-      const { id: instanceId, ownJid, signal, endpoints } = instance
-      const result = await testWebhook(services.webhookCaller, endpoints.find('instance'), {
+      const { id: instanceId, signal } = instance
+      const ownJid = instance.records.identities.own
+      const result = await testWebhook(services.webhookCaller, instance.delivery.endpoints.find('instance'), {
         instanceId,
         ownJid,
         signal,

@@ -1,15 +1,9 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { Refusal } from '../../platform/base/errors.js'
 import { MINUTE, SECOND, spoken, within } from '../../platform/base/time.js'
+import type { Timings } from '../../platform/base/timings.js'
 import { type Failure, failureOf } from '../../whatsapp/actions/failure.js'
 import type { Session } from '../../whatsapp/session.js'
-
-/** The instance that acts, and the services that it does so with. */
-export interface Actor {
-  instance: Instance
-  core: Core
-}
+import type { SessionSource } from '../../whatsapp/session-source.js'
 
 /** What each of WhatsApp's error codes means for one kind of request. */
 export type Causes = Partial<Record<number, () => Refusal>>
@@ -40,21 +34,25 @@ function refusalFor(failure: Failure, causes: Causes): Refusal {
   return new Refusal(400, 'whatsapp_refused', `WhatsApp refused with error ${code}: ${text}`)
 }
 
-/** The one way to WhatsApp for an action: it bounds the wait, and turns a failure into a refusal that names its cause. */
-export async function ask<T>(
-  { instance, core }: Actor,
-  query: (session: Session) => Promise<T>,
-  causes: Causes = {},
-): Promise<T> {
-  const session = instance.link.requireSession()
-  const ms = 2 * core.timings.ackMs
-  const answer = await within(
-    ms,
-    query(session).then((value) => ({ value })),
-  ).catch((error: unknown) => {
-    const failure = failureOf(error) ?? (instance.link.session === session ? undefined : ({ is: 'cut-off' } as const))
-    throw failure ? refusalFor(failure, causes) : error
-  })
-  if (!answer) throw unanswered(`WhatsApp did not answer within ${spoken(ms)}`)
-  return answer.value
+/** Puts an action's requests to WhatsApp. */
+export class Asker {
+  constructor(
+    private readonly timings: Timings,
+    private readonly link: SessionSource,
+  ) {}
+
+  /** The one way to WhatsApp for an action: it bounds the wait, and turns a failure into a refusal that names its cause. */
+  async ask<T>(query: (session: Session) => Promise<T>, causes: Causes = {}): Promise<T> {
+    const session = this.link.requireSession()
+    const ms = 2 * this.timings.ackMs
+    const answer = await within(
+      ms,
+      query(session).then((value) => ({ value })),
+    ).catch((error: unknown) => {
+      const failure = failureOf(error) ?? (this.link.session === session ? undefined : ({ is: 'cut-off' } as const))
+      throw failure ? refusalFor(failure, causes) : error
+    })
+    if (!answer) throw unanswered(`WhatsApp did not answer within ${spoken(ms)}`)
+    return answer.value
+  }
 }

@@ -1,53 +1,71 @@
 import { randomInt } from 'node:crypto'
 import { notFound, required } from '../../platform/base/errors.js'
+import type { Store } from '../../platform/db/store.js'
 import type { LabelSpec } from '../../whatsapp/actions/labels.js'
-import { type Actor, ask } from './ask.js'
-import { addressOf, findChat, findMessage, record } from './targets.js'
+import type { ChangeApplier } from '../inbound/changes.js'
+import type { Asker } from './ask.js'
+import type { Targets } from './targets.js'
 
-async function findLabel({ instance, core }: Actor, id: string): Promise<LabelSpec> {
-  const label = await core.store.db
-    .selectFrom('labels')
-    .select(['id', 'name', 'color'])
-    .where('instance_id', '=', instance.id)
-    .where('id', '=', id)
-    .executeTakeFirst()
-  if (!label) throw notFound('Label')
-  return label
+interface LabelCommandsNeeds {
+  instanceId: string
+  store: Store
+  applier: ChangeApplier
+  asker: Asker
+  targets: Targets
 }
 
-async function save(actor: Actor, { id, name, color }: LabelSpec): Promise<LabelSpec> {
-  const label = { id, name: required(name.trim(), 'name'), color }
-  await ask(actor, ({ actions }) => actions.labels.save(label))
-  await record(actor, { type: 'label', ...label, deleted: false })
-  return label
-}
+/** Makes labels, and puts them on chats and messages. */
+export class LabelCommands {
+  constructor(private readonly needs: LabelCommandsNeeds) {}
 
-/** Phones count their labels from 1. An id far above theirs overwrites none that has yet to reach us. */
-export const createLabel = (actor: Actor, name: string, color = 0): Promise<LabelSpec> =>
-  save(actor, { id: String(randomInt(10_000, 2 ** 30)), name, color })
+  /** Phones count their labels from 1. An id far above theirs overwrites none that has yet to reach us. */
+  create(name: string, color = 0): Promise<LabelSpec> {
+    return this.#save({ id: String(randomInt(10_000, 2 ** 30)), name, color })
+  }
 
-export async function updateLabel(actor: Actor, id: string, change: Partial<LabelSpec>): Promise<LabelSpec> {
-  const { name, color } = await findLabel(actor, id)
-  return save(actor, { id, name: change.name ?? name, color: change.color ?? color })
-}
+  async update(id: string, change: Partial<LabelSpec>): Promise<LabelSpec> {
+    const { name, color } = await this.#findLabel(id)
+    return this.#save({ id, name: change.name ?? name, color: change.color ?? color })
+  }
 
-export async function deleteLabel(actor: Actor, id: string): Promise<void> {
-  const label = await findLabel(actor, id)
-  await ask(actor, ({ actions }) => actions.labels.delete(label))
-  await record(actor, { type: 'label', ...label, deleted: true })
-}
+  async delete(id: string): Promise<void> {
+    const label = await this.#findLabel(id)
+    await this.needs.asker.ask(({ actions }) => actions.labels.delete(label))
+    await this.needs.applier.record({ type: 'label', ...label, deleted: true })
+  }
 
-export async function labelChat(actor: Actor, labelId: string, input: string, on: boolean): Promise<void> {
-  const chat = await findChat(actor, input)
-  await findLabel(actor, labelId)
-  const address = await addressOf(actor, chat)
-  await ask(actor, ({ actions }) => actions.labels.onChat(labelId, address, on))
-  await record(actor, { type: 'label-link', labelId, chat, on })
-}
+  async onChat(labelId: string, input: string, on: boolean): Promise<void> {
+    const { applier, asker, targets } = this.needs
+    const chat = await targets.findChat(input)
+    await this.#findLabel(labelId)
+    const address = await targets.addressOf(chat)
+    await asker.ask(({ actions }) => actions.labels.onChat(labelId, address, on))
+    await applier.record({ type: 'label-link', labelId, chat, on })
+  }
 
-export async function labelMessage(actor: Actor, labelId: string, messageId: string, on: boolean): Promise<void> {
-  const { row, ref } = await findMessage(actor, messageId)
-  await findLabel(actor, labelId)
-  await ask(actor, ({ actions }) => actions.labels.onMessage(labelId, ref, on))
-  await record(actor, { type: 'label-link', labelId, chat: row.chat, messageId, on })
+  async onMessage(labelId: string, messageId: string, on: boolean): Promise<void> {
+    const { applier, asker, targets } = this.needs
+    const { row, ref } = await targets.findMessage(messageId)
+    await this.#findLabel(labelId)
+    await asker.ask(({ actions }) => actions.labels.onMessage(labelId, ref, on))
+    await applier.record({ type: 'label-link', labelId, chat: row.chat, messageId, on })
+  }
+
+  async #findLabel(id: string): Promise<LabelSpec> {
+    const label = await this.needs.store.db
+      .selectFrom('labels')
+      .select(['id', 'name', 'color'])
+      .where('instance_id', '=', this.needs.instanceId)
+      .where('id', '=', id)
+      .executeTakeFirst()
+    if (!label) throw notFound('Label')
+    return label
+  }
+
+  async #save({ id, name, color }: LabelSpec): Promise<LabelSpec> {
+    const label = { id, name: required(name.trim(), 'name'), color }
+    await this.needs.asker.ask(({ actions }) => actions.labels.save(label))
+    await this.needs.applier.record({ type: 'label', ...label, deleted: false })
+    return label
+  }
 }

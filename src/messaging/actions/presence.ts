@@ -1,9 +1,13 @@
 import { Refusal, required } from '../../platform/base/errors.js'
 import { MINUTE } from '../../platform/base/time.js'
-import { type Actor, ask } from './ask.js'
+import type { SessionSource } from '../../whatsapp/session-source.js'
+import type { Guard } from '../antiban/guard.js'
+import type { Presence } from '../behavior/presence.js'
+import type { Behavior } from '../behavior/settings.js'
+import type { Asker } from './ask.js'
 import { assertNotPaused, refusalOf } from './holds.js'
-import { findPerson, type Typed } from './numbers.js'
-import { addressOf, findChat } from './targets.js'
+import type { Numbers, Typed } from './numbers.js'
+import type { Targets } from './targets.js'
 
 const DEFAULT_HOLD_MINUTES = 5
 
@@ -13,31 +17,46 @@ export interface PresenceRequest {
   minutes?: number
 }
 
-export async function showPresence(actor: Actor, { type, chat, minutes }: PresenceRequest): Promise<void> {
-  const { instance } = actor
-  const showing = type !== 'unavailable' && type !== 'paused'
-  instance.link.requireSession()
-  if (showing && instance.settings.behavior.behaviorProfile === 'notification-max') {
-    const problem = 'The profile notification-max never shows the account as online or typing'
-    throw new Refusal(409, 'behavior_profile', problem, 'Choose another profile with PUT /behavior.')
-  }
-  if (type === 'available' || type === 'unavailable') {
-    return instance.presence.hold(showing, (minutes ?? DEFAULT_HOLD_MINUTES) * MINUTE)
-  }
-  const jid = await findChat(actor, required(chat, 'chat', ` for the type ${type}`), 'chat')
-  if (showing) {
-    assertNotPaused(actor)
-    const contact = await instance.guard.contact(jid)
-    const verdict = instance.guard.check({ chat: jid, origin: 'api', text: '', contact })
-    if (verdict.go === 'no') throw refusalOf(verdict)
-  }
-  const to = await addressOf(actor, jid)
-  await ask(actor, ({ account }) => account.setChatState(to, type))
+interface PresenceCommandsNeeds {
+  link: SessionSource
+  guard: Guard
+  presence: Presence
+  asker: Asker
+  targets: Targets
+  numbers: Numbers
+  behavior: () => Behavior
 }
 
-/** Gives the contact's JID. */
-export async function watchPresence(actor: Actor, contact: Typed): Promise<string> {
-  const jid = await findPerson(actor, contact, 'contactId')
-  await ask(actor, ({ actions }) => actions.people.watchPresence(jid))
-  return jid
+/** Shows the account as online or typing, and watches others. */
+export class PresenceCommands {
+  constructor(private readonly needs: PresenceCommandsNeeds) {}
+
+  async show({ type, chat, minutes }: PresenceRequest): Promise<void> {
+    const { link, guard, presence, asker, targets, behavior } = this.needs
+    const showing = type !== 'unavailable' && type !== 'paused'
+    link.requireSession()
+    if (showing && behavior().behaviorProfile === 'notification-max') {
+      const problem = 'The profile notification-max never shows the account as online or typing'
+      throw new Refusal(409, 'behavior_profile', problem, 'Choose another profile with PUT /behavior.')
+    }
+    if (type === 'available' || type === 'unavailable') {
+      return presence.hold(showing, (minutes ?? DEFAULT_HOLD_MINUTES) * MINUTE)
+    }
+    const jid = await targets.findChat(required(chat, 'chat', ` for the type ${type}`), 'chat')
+    if (showing) {
+      assertNotPaused(guard)
+      const contact = await guard.contact(jid)
+      const verdict = guard.check({ chat: jid, origin: 'api', text: '', contact })
+      if (verdict.go === 'no') throw refusalOf(verdict)
+    }
+    const to = await targets.addressOf(jid)
+    await asker.ask(({ account }) => account.setChatState(to, type))
+  }
+
+  /** Gives the contact's JID. */
+  async watch(contact: Typed): Promise<string> {
+    const jid = await this.needs.numbers.findPerson(contact, 'contactId')
+    await this.needs.asker.ask(({ actions }) => actions.people.watchPresence(jid))
+    return jid
+  }
 }

@@ -2,7 +2,7 @@ import type { Logger } from 'pino'
 import { Pump } from '../../platform/base/pump.js'
 import { DAY, HOUR, iso } from '../../platform/base/time.js'
 import { defaultTimings } from '../../platform/base/timings.js'
-import type { Store, Tx } from '../../platform/db/store.js'
+import type { Db, Store, Tx } from '../../platform/db/store.js'
 import { type Browser, STOCK_BROWSERS } from '../../whatsapp/browsers.js'
 import { SteadyClock } from './clock.js'
 import { classify, holdFor, pauseHold, type Scene, stopHold } from './gate.js'
@@ -48,6 +48,17 @@ export interface GuardOptions {
   onChange(): void
 }
 
+/** What a guard has stored. */
+export interface GuardMemory {
+  state: GuardState
+  entries: LedgerEntry[]
+}
+
+export const readGuardMemory = async (db: Db, instanceId: string): Promise<GuardMemory> => ({
+  state: await storage.readState(db, instanceId),
+  entries: await storage.readLedger(db, instanceId),
+})
+
 /** A place in the pacing line. It counts as spent in every window until it is committed or released. */
 export interface Slot {
   go: 'slot'
@@ -73,10 +84,8 @@ export class Guard {
   /** Whether an open slot may be what turned a send away, which makes its release worth a wake-up. */
   #contended = false
 
-  static async load(options: GuardOptions): Promise<Guard> {
-    const { instanceId, store, now, monotonic = now ?? (() => performance.now()) } = options
-    const state = await storage.readState(store.db, instanceId)
-    const entries = await storage.readLedger(store.db, instanceId)
+  static restore({ state, entries }: GuardMemory, options: GuardOptions): Guard {
+    const { now, monotonic = now ?? (() => performance.now()) } = options
     const at = Math.max(state.clock.at, entries.at(-1)?.at ?? 0)
     const clock = new SteadyClock({ ...state.clock, at }, now ?? (() => Date.now()), monotonic)
     return new Guard(options, state, clock, entries)

@@ -1,10 +1,16 @@
+import type { Logger } from 'pino'
+import type { Activity } from '../../delivery/activity.js'
+import type { Announcer } from '../../delivery/events/announcer.js'
 import type { EventData } from '../../delivery/events/catalogue.js'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Outbox } from '../../delivery/webhooks/outbox.js'
 import { Pump } from '../../platform/base/pump.js'
 import { iso, MINUTE } from '../../platform/base/time.js'
 import { prepared } from '../../platform/db/prepared.js'
-import type { Db, Tx } from '../../platform/db/store.js'
+import type { Db, Store, Tx } from '../../platform/db/store.js'
+import type { Erasure } from '../../records/contacts/erasure.js'
+import type { Identities } from '../../records/contacts/identities.js'
+import type { SendQueue } from '../outbound/queue.js'
+import type { HandoffSettings } from './handoff-settings.js'
 import { startsWithKeyword } from './handoff-settings.js'
 
 type Cause = EventData['handoff.changed']['cause']
@@ -13,30 +19,39 @@ const selectHandoff = prepared((db, { instanceId, chat }: { instanceId: string; 
   db.selectFrom('handoffs').select('since').where('instance_id', '=', instanceId).where('chat', '=', chat),
 )
 
+interface HandoffNeeds {
+  instanceId: string
+  store: Store
+  log: Logger
+  identities: Identities
+  announcer: Announcer
+  activity: Activity
+  outbox: Outbox
+  queue: SendQueue
+  settings: () => HandoffSettings
+}
+
 /** The chats that a person has taken over from the bot. */
 export class Handoff {
   readonly #idle: Pump
 
-  constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
-  ) {
-    this.#idle = new Pump(() => this.#resumeIdle(), instance.log)
+  constructor(private readonly needs: HandoffNeeds) {
+    this.#idle = new Pump(() => this.#resumeIdle(), this.needs.log)
   }
 
   async list(): Promise<{ jid: string; since: string }[]> {
-    const rows = await this.#rows(this.core.store.db).orderBy('since').execute()
+    const rows = await this.#rows(this.needs.store.db).orderBy('since').execute()
     return rows.map(({ chat, since }) => ({ jid: chat, since: iso(since) }))
   }
 
   async isActive(db: Db, chat: string): Promise<boolean> {
-    return (await selectHandoff(db, { instanceId: this.instance.id, chat })).rows.length > 0
+    return (await selectHandoff(db, { instanceId: this.needs.instanceId, chat })).rows.length > 0
   }
 
   /** Returns the JID that the chat is kept under. */
   set(jid: string, active: boolean): Promise<string> {
-    return this.core.store.write(async (tx) => {
-      const chat = await this.instance.identities.known(tx.db, jid)
+    return this.needs.store.write(async (tx) => {
+      const chat = await this.needs.identities.known(tx.db, jid)
       if (active) await this.#start(tx, chat, 'api')
       else if (await this.#end(tx, chat, 'api')) await this.#announceResume(tx, chat)
       return chat
@@ -45,7 +60,7 @@ export class Handoff {
 
   /** Sends no resume message: nobody asked to write to all of these contacts. */
   clear(): Promise<number> {
-    return this.core.store.write(async (tx) => {
+    return this.needs.store.write(async (tx) => {
       const rows = await this.#rows(tx.db).execute()
       for (const { chat } of rows) await this.#end(tx, chat, 'api')
       return rows.length
@@ -54,7 +69,7 @@ export class Handoff {
 
   /** The account wrote in this chat, and not through the gateway. */
   async ownerWrote(tx: Tx, chat: string, text: string): Promise<void> {
-    if (!startsWithKeyword(text, this.instance.settings.handoff.resumeKeywords)) await this.#start(tx, chat, 'phone')
+    if (!startsWithKeyword(text, this.needs.settings().resumeKeywords)) await this.#start(tx, chat, 'phone')
     else if (await this.#end(tx, chat, 'keyword')) await this.#announceResume(tx, chat)
   }
 
@@ -63,33 +78,53 @@ export class Handoff {
     const { numUpdatedRows } = await tx.db
       .updateTable('handoffs')
       .set({ active_at: Date.now() })
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', this.needs.instanceId)
       .where('chat', '=', chat)
       .executeTakeFirstOrThrow()
     return numUpdatedRows > 0
   }
 
   readonly wake = (): void => {
-    if (this.instance.settings.handoff.idleResumeMinutes) this.#idle.wake()
+    if (this.needs.settings().idleResumeMinutes) this.#idle.wake()
   }
 
   stop(): Promise<void> {
     return this.#idle.stop()
   }
 
+  async moveChat({ db }: Tx, from: string, to: string): Promise<void> {
+    const moving = { instance_id: this.needs.instanceId, chat: from }
+    if (await this.isActive(db, to))
+      await db
+        .deleteFrom('handoffs')
+        .where((eb) => eb.and(moving))
+        .execute()
+    else
+      await db
+        .updateTable('handoffs')
+        .set({ chat: to })
+        .where((eb) => eb.and(moving))
+        .execute()
+  }
+
+  eraseChat(erasure: Erasure): Promise<void> {
+    return erasure.rows(['handoffs', 'chat'])
+  }
+
   #rows(db: Db) {
-    return db.selectFrom('handoffs').select(['chat', 'since', 'active_at']).where('instance_id', '=', this.instance.id)
+    return db
+      .selectFrom('handoffs')
+      .select(['chat', 'since', 'active_at'])
+      .where('instance_id', '=', this.needs.instanceId)
   }
 
   async #start(tx: Tx, chat: string, cause: Cause): Promise<void> {
+    const { instanceId, outbox, queue } = this.needs
     if (await this.touch(tx, chat)) return
     const now = Date.now()
-    await tx.db
-      .insertInto('handoffs')
-      .values({ instance_id: this.instance.id, chat, since: now, active_at: now })
-      .execute()
-    await this.instance.outbox.forgoReplies(tx, chat)
-    await this.instance.queue.dropReplies(tx, chat)
+    await tx.db.insertInto('handoffs').values({ instance_id: instanceId, chat, since: now, active_at: now }).execute()
+    await outbox.forgoReplies(tx, chat)
+    await queue.dropReplies(tx, chat)
     await this.#report(tx, chat, true, cause)
     tx.afterCommit(this.wake)
   }
@@ -97,7 +132,7 @@ export class Handoff {
   async #end(tx: Tx, chat: string, cause: Cause): Promise<boolean> {
     const { numDeletedRows } = await tx.db
       .deleteFrom('handoffs')
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', this.needs.instanceId)
       .where('chat', '=', chat)
       .executeTakeFirstOrThrow()
     if (numDeletedRows) await this.#report(tx, chat, false, cause)
@@ -105,19 +140,19 @@ export class Handoff {
   }
 
   async #report(tx: Tx, chatJid: string, active: boolean, cause: Cause): Promise<void> {
-    await this.instance.announcer.emit(tx, 'handoff.changed', { chatJid, active, cause }, chatJid)
-    tx.afterCommit(() => this.instance.activity.add('info', `${active ? 'A person' : 'The bot'} took over ${chatJid}`))
+    await this.needs.announcer.emit(tx, 'handoff.changed', { chatJid, active, cause }, chatJid)
+    tx.afterCommit(() => this.needs.activity.add('info', `${active ? 'A person' : 'The bot'} took over ${chatJid}`))
   }
 
   async #announceResume(tx: Tx, chat: string): Promise<void> {
-    const text = this.instance.settings.handoff.resumeMessage
+    const text = this.needs.settings().resumeMessage
     if (text.trim())
-      await this.instance.queue.add(tx, { chat, origin: 'system', request: { draft: { type: 'text', text } } })
+      await this.needs.queue.add(tx, { chat, origin: 'system', request: { draft: { type: 'text', text } } })
   }
 
   #resumeIdle(): Promise<number | undefined> {
-    return this.core.store.write(async (tx) => {
-      const idleMs = this.instance.settings.handoff.idleResumeMinutes * MINUTE
+    return this.needs.store.write(async (tx) => {
+      const idleMs = this.needs.settings().idleResumeMinutes * MINUTE
       if (!idleMs) return undefined
       for (const { chat, active_at } of await this.#rows(tx.db).orderBy('active_at').execute()) {
         if (active_at + idleMs > Date.now()) return active_at + idleMs

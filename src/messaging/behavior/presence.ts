@@ -1,5 +1,7 @@
-import type { Instance } from '../../fleet/instance/instance.js'
 import { MINUTE } from '../../platform/base/time.js'
+import type { SessionSource } from '../../whatsapp/session-source.js'
+import type { Guard } from '../antiban/guard.js'
+import type { Behavior } from './settings.js'
 
 /**
  * Whether the account shows as online. WhatsApp stops ringing the phone while it does, so only `bot-native` ever
@@ -14,10 +16,14 @@ export class Presence {
   /** Whether a client's choice is in force, which sends leave alone. */
   #held = false
 
-  constructor(private readonly instance: Instance) {}
+  constructor(
+    private readonly link: SessionSource,
+    private readonly guard: Guard,
+    private readonly behavior: () => Behavior,
+  ) {}
 
   get #native(): boolean {
-    return this.instance.settings.behavior.behaviorProfile === 'bot-native'
+    return this.behavior().behaviorProfile === 'bot-native'
   }
 
   get online(): boolean {
@@ -25,7 +31,7 @@ export class Presence {
   }
 
   connected(): void {
-    this.#quietUntil = Date.now() + this.instance.guard.availableAfterMs()
+    this.#quietUntil = Date.now() + this.guard.availableAfterMs()
     this.#online = false
     this.followProfile()
   }
@@ -33,7 +39,7 @@ export class Presence {
   followProfile(): void {
     clearTimeout(this.#timer)
     this.#held = false
-    if (!this.instance.link.session) return
+    if (!this.link.session) return
     if (this.#native) this.#later(this.#quietUntil - Date.now(), () => this.#goOnline())
     else this.#show(false)
   }
@@ -78,6 +84,6 @@ export class Presence {
   #show(online: boolean): void {
     this.#online = online
     // It fails only on a closing socket, and the next login starts afresh.
-    this.instance.link.session?.account.setPresence(online ? 'available' : 'unavailable').catch(() => {})
+    this.link.session?.account.setPresence(online ? 'available' : 'unavailable').catch(() => {})
   }
 }

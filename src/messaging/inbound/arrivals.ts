@@ -1,20 +1,21 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Logger } from 'pino'
 import { chatKind } from '../../platform/base/address.js'
 import { Lanes } from '../../platform/base/lanes.js'
 import { persist } from '../../platform/base/persist.js'
-import { SECOND, sleep, within } from '../../platform/base/time.js'
+import { sleep } from '../../platform/base/time.js'
+import type { Timings } from '../../platform/base/timings.js'
 import { columns, onlyRow, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
-import type { Tx } from '../../platform/db/store.js'
-import type { MediaLibrary } from '../../records/media/library.js'
+import type { Store, Tx } from '../../platform/db/store.js'
+import type { Vault } from '../../platform/db/vault.js'
+import type { Erasure } from '../../records/contacts/erasure.js'
+import type { Identities } from '../../records/contacts/identities.js'
+import type { Downloads } from '../../records/media/downloads.js'
+import type { Journalled } from '../../whatsapp/journal.js'
 import { type JournalReading, readJournal } from '../../whatsapp/journal.js'
-import type { CallSignal, Change, JournalEntry, Received } from '../../whatsapp/types.js'
-import { applyChange } from './changes.js'
-import { storeHistory } from './history.js'
-import { announceMedia, recordMessage } from './record.js'
-
-const GROUP_WAIT_MS = 10 * SECOND
+import type { JournalEntry, Received } from '../../whatsapp/types.js'
+import type { AccountChanges } from './account-changes.js'
+import type { Recorder } from './recorder.js'
 
 const insertEntry = prepared((db, row: Omit<Tables['journal'], 'seq'>) =>
   db
@@ -27,41 +28,43 @@ const insertEntry = prepared((db, row: Omit<Tables['journal'], 'seq'>) =>
 const isComplete = ({ content }: Received): boolean =>
   !content.media && content.type !== 'placeholder' && content.type !== 'delete'
 
+interface ArrivalsNeeds {
+  instanceId: string
+  store: Store
+  vault: Vault
+  log: Logger
+  timings: Timings
+  signal: AbortSignal
+  identities: Identities
+  downloads: Downloads
+  recorder: Recorder
+  changes: AccountChanges
+}
+
 /** Turns journal rows into archive and outbox rows, in order per chat. A row is retired by the write that uses it. */
 export class Arrivals {
-  readonly downloads: ReturnType<MediaLibrary['downloads']>
   /** Finds each message's chat in the order of arrival; a contact's LID and number must share a lane. */
   readonly #sorting = new Lanes()
   readonly #chats = new Lanes()
-  readonly #changes = new Lanes()
 
-  constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
-  ) {
-    this.downloads = core.media.downloads({
-      ...instance.owner,
-      transfer: () => instance.link.session?.media,
-      onStored: (tx, mediaId) => announceMedia(tx, instance, core, mediaId),
-    })
-  }
+  constructor(private readonly needs: ArrivalsNeeds) {}
 
   /** Part of the commit that steps the ratchet. A complete message with none ahead of it is recorded there too. */
   async journal(tx: Tx, { hash, payload }: JournalEntry): Promise<void> {
-    const { instance, core } = this
+    const { instanceId, vault, recorder } = this.needs
     const reading = readJournal(payload)
     const recorded =
       !this.#sorting.busy &&
       !this.#chats.busy &&
       reading.messages.every(isComplete) &&
       (await tx.attempt(async (tx) => {
-        for (const message of reading.messages) await recordMessage(tx, instance, core, message, null)
+        for (const message of reading.messages) await recorder.recordMessage(tx, message, null)
       }))
     const { seq } = onlyRow(
       await insertEntry(tx.db, {
-        instance_id: instance.id,
+        instance_id: instanceId,
         hash,
-        payload: recorded && !reading.keep ? null : core.vault.seal(payload),
+        payload: recorded && !reading.keep ? null : vault.seal(payload),
         pending: recorded ? 0 : 1,
         at: Date.now(),
       }),
@@ -71,41 +74,15 @@ export class Arrivals {
 
   /** Call before the first login, so that leftovers keep their place in line. */
   async replay(): Promise<void> {
-    const rows = await this.core.store.db
+    const { instanceId, store, vault } = this.needs
+    const rows = await store.db
       .selectFrom('journal')
       .select(['seq', 'payload'])
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', instanceId)
       .where((eb) => eb('pending', '=', eb.lit(1)))
       .orderBy('seq')
       .execute()
-    for (const { seq, payload } of rows) if (payload) this.#take(seq, readJournal(this.core.vault.open(payload)))
-  }
-
-  /** Stores what the socket reports beside messages, in order. Calls do not wait for a history sync. */
-  note(change: Change): void {
-    const { instance, core } = this
-    const write = <T>(work: (tx: Tx) => Promise<T>) => this.#persist(() => core.store.write(work))
-    const lane = ['history', 'chat', 'star'].includes(change.type) ? 'phone' : 'live'
-    this.#changes
-      .run(lane, () =>
-        change.type === 'history'
-          ? storeHistory(instance, core, change, write)
-          : core.store.write((tx) => applyChange(tx, instance, core, change)),
-      )
-      .catch((err) => instance.log.warn({ err, type: change.type }, 'a change to the account was not stored'))
-    if (change.type === 'call') this.#screen(change.call)
-  }
-
-  /** Resolves once what has been noted so far is stored. */
-  async changesStored(): Promise<void> {
-    await Promise.all(['phone', 'live'].map((lane) => this.#changes.run(lane, async () => {})))
-  }
-
-  /** Resolves once the group's members are stored, or when WhatsApp does not tell. */
-  async lookUpGroup(jid: string): Promise<void> {
-    const asking = this.instance.link.session?.group(jid)
-    if (asking) await within(GROUP_WAIT_MS, asking).catch(() => {})
-    await this.#changes.run('live', async () => {})
+    for (const { seq, payload } of rows) if (payload) this.#take(seq, readJournal(vault.open(payload)))
   }
 
   /** Resolves once the messages of a chat that have arrived so far are recorded. */
@@ -115,18 +92,27 @@ export class Arrivals {
   }
 
   async stop(): Promise<void> {
-    await this.downloads.stop()
+    await this.needs.downloads.stop()
     await this.#sorting.idle()
     await this.#chats.idle()
-    await this.#changes.idle()
   }
 
-  /** The rejection is noted at once, since the caller's hanging up that follows it would read as a missed call. */
-  #screen(call: CallSignal): void {
-    const { settings, link, log } = this.instance
-    if (call.step !== 'offer' || !call.live || !settings.rejectCalls || !link.session) return
-    link.session.actions.rejectCall(call.id, call.caller).catch((err) => log.warn({ err }, 'a call was not rejected'))
-    this.note({ type: 'call', call: { ...call, step: 'reject' } })
+  /** The hashes stay, so that a redelivery is still recognised. The account's own payloads can hold anyone's history. */
+  async eraseChat({ jids }: Erasure): Promise<void> {
+    const { store, vault } = this.needs
+    const kept = store.db
+      .selectFrom('journal')
+      .where('instance_id', '=', this.needs.instanceId)
+      .where('payload', 'is not', null)
+    for (const { seq } of await kept.select('seq').execute()) {
+      const row = await kept.select(['payload', 'pending']).where('seq', '=', seq).executeTakeFirst()
+      if (!row?.payload) continue
+      const { chat, sender, fromMe } = (JSON.parse(vault.open(row.payload)) as Journalled).envelope
+      if (!jids.includes(chat) && !jids.includes(sender) && (!fromMe || row.pending)) continue
+      await store.write(({ db }) =>
+        db.updateTable('journal').set({ payload: null, pending: 0 }).where('seq', '=', seq).execute(),
+      )
+    }
   }
 
   #take(seq: number, { messages, keep }: JournalReading): void {
@@ -141,34 +127,34 @@ export class Arrivals {
     if (only && messages.length === 1) return void this.#process(only, retire)
     void Promise.all(messages.map((message) => this.#process(message))).then((recorded) =>
       recorded.every(Boolean)
-        ? this.#chats.run('', () => this.#persist(() => this.core.store.write(retire)))
+        ? this.#chats.run('', () => this.#persist(() => this.needs.store.write(retire)))
         : undefined,
     )
   }
 
   /** Resolves to false when the gateway stopped first, leaving the row to the next start. */
   async #process(message: Received, retire?: (tx: Tx) => Promise<void>): Promise<boolean> {
-    const { instance, core } = this
+    const { store, timings, signal, identities, downloads, recorder, changes } = this.needs
     const { missing } = message.content.details
     if (message.content.type === 'placeholder' && missing !== 'view_once') {
       // The real message may yet come. The chat is not held up meanwhile.
-      await sleep(missing === 'absent' ? core.timings.absentMs : core.timings.undecryptableMs, instance.signal)
-      if (instance.signal.aborted) return false
+      await sleep(missing === 'absent' ? timings.absentMs : timings.undecryptableMs, signal)
+      if (signal.aborted) return false
     }
     const { done } = await this.#sorting.run('', async () => {
-      const chat = await this.#persist(() => instance.identities.canonical(core.store.db, message.chat))
+      const chat = await this.#persist(() => identities.canonical(store.db, message.chat))
       const { media } = message.content
       // Started now, so that the files of an album download side by side.
-      const download = media && this.#persist(() => this.downloads.expect(message, media, instance.signal))
+      const download = media && this.#persist(() => downloads.expect(message, media, signal))
       const done = this.#chats.run(chat ?? '', async () => {
         const mediaId = await download
         // Whether it counts can depend on who the admins are.
         if (message.content.type === 'delete' && chatKind(message.chat) === 'group')
-          await this.lookUpGroup(message.chat)
-        if (instance.signal.aborted) return false
+          await changes.lookUpGroup(message.chat)
+        if (signal.aborted) return false
         return this.#persist(() =>
-          core.store.write(async (tx) => {
-            await recordMessage(tx, instance, core, message, mediaId ?? null)
+          store.write(async (tx) => {
+            await recorder.recordMessage(tx, message, mediaId ?? null)
             await retire?.(tx)
             return true
           }),
@@ -180,6 +166,6 @@ export class Arrivals {
   }
 
   #persist<T>(work: () => Promise<T>): Promise<T | undefined> {
-    return persist(work, this.instance.signal, this.instance.log)
+    return persist(work, this.needs.signal, this.needs.log)
   }
 }

@@ -1,9 +1,10 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Announcer } from '../../delivery/events/announcer.js'
 import type { Tx } from '../../platform/db/store.js'
 import { updateChat } from '../../records/archive/chats.js'
 import type { NewMessage } from '../../records/archive/messages.js'
-import { PAST_BATCH, storePast } from '../../records/archive/past.js'
+import type { PastMessages } from '../../records/archive/past.js'
+import { PAST_BATCH } from '../../records/archive/past.js'
+import type { Identities } from '../../records/contacts/identities.js'
 import type { Change, PastMessage } from '../../whatsapp/types.js'
 import { chatColumns } from './changes.js'
 import { rowOf } from './row.js'
@@ -18,36 +19,48 @@ function* batches<T>(items: Iterable<T>): Generator<T[]> {
   if (batch.length) yield batch
 }
 
-async function pastRows({ db }: Tx, instance: Instance, messages: PastMessage[]): Promise<NewMessage[]> {
-  const rows: NewMessage[] = []
-  for (const message of messages) {
-    const row = await rowOf(db, instance, message)
-    const status = (message.fromMe && message.status) || row.status
-    if (row.chat) rows.push({ ...row, status, starred: message.starred ? 1 : 0 })
-  }
-  return rows
+interface HistoryChunksNeeds {
+  instanceId: string
+  signal: AbortSignal
+  identities: Identities
+  past: PastMessages
+  announcer: Announcer
 }
 
-/** Stores one chunk of the phone's history, a batch to a commit, and reports the chunk as a whole. */
-export async function storeHistory(
-  instance: Instance,
-  core: Core,
-  { chats, messages, onDemand, onStored }: Extract<Change, { type: 'history' }>,
-  write: <T>(work: (tx: Tx) => Promise<T>) => Promise<T | undefined>,
-): Promise<void> {
-  for (const batch of batches(chats)) {
-    await write(async (tx) => {
-      for (const chat of batch) {
-        const jid = await instance.identities.canonical(tx.db, chat.jid)
-        await updateChat(tx, instance.id, jid, { ...chatColumns(chat), jid })
-      }
-    })
+/** Takes the phone's history into the archive. */
+export class HistoryChunks {
+  constructor(private readonly needs: HistoryChunksNeeds) {}
+
+  /** Stores one chunk of the phone's history, a batch to a commit, and reports the chunk as a whole. */
+  async store(
+    { chats, messages, onDemand, onStored }: Extract<Change, { type: 'history' }>,
+    write: <T>(work: (tx: Tx) => Promise<T>) => Promise<T | undefined>,
+  ): Promise<void> {
+    const { instanceId, signal, identities, past, announcer } = this.needs
+    for (const batch of batches(chats)) {
+      await write(async (tx) => {
+        for (const chat of batch) {
+          const jid = await identities.canonical(tx.db, chat.jid)
+          await updateChat(tx, instanceId, jid, { ...chatColumns(chat), jid })
+        }
+      })
+    }
+    let added = 0
+    for (const batch of batches(messages)) {
+      added += (await write(async (tx) => past.store(tx, await this.#pastRows(tx, batch)))) ?? 0
+    }
+    if (added || onDemand) await write((tx) => announcer.emit(tx, 'history.synced', { added, onDemand }))
+    // A write is given up only when the instance stops.
+    if (!signal.aborted) onStored()
   }
-  let added = 0
-  for (const batch of batches(messages)) {
-    added += (await write(async (tx) => storePast(tx, instance, core, await pastRows(tx, instance, batch)))) ?? 0
+
+  async #pastRows({ db }: Tx, messages: PastMessage[]): Promise<NewMessage[]> {
+    const rows: NewMessage[] = []
+    for (const message of messages) {
+      const row = await rowOf(db, this.needs.instanceId, this.needs.identities, message)
+      const status = (message.fromMe && message.status) || row.status
+      if (row.chat) rows.push({ ...row, status, starred: message.starred ? 1 : 0 })
+    }
+    return rows
   }
-  if (added || onDemand) await write((tx) => instance.announcer.emit(tx, 'history.synced', { added, onDemand }))
-  // A write is given up only when the instance stops.
-  if (!instance.signal.aborted) onStored()
 }

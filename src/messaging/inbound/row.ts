@@ -1,7 +1,7 @@
-import type { Instance } from '../../fleet/instance/instance.js'
 import { SECOND } from '../../platform/base/time.js'
 import type { Db } from '../../platform/db/store.js'
 import type { NewMessage } from '../../records/archive/messages.js'
+import type { Identities } from '../../records/contacts/identities.js'
 import type { Received } from '../../whatsapp/types.js'
 
 /** WhatsApp's time has whole seconds. A live message takes ours, so that it sorts before the answer to it. */
@@ -11,12 +11,17 @@ function timeOf({ sentAt, receivedAt }: Received): number {
 }
 
 /** A message from the wire as the archive keeps it, with everyone under their one identity. */
-export async function rowOf(db: Db, instance: Instance, message: Received): Promise<NewMessage> {
+export async function rowOf(
+  db: Db,
+  instanceId: string,
+  identities: Identities,
+  message: Received,
+): Promise<NewMessage> {
   const { content, fromMe } = message
-  const canonical = (jid: string): Promise<string> => instance.identities.canonical(db, jid.slice(0, 128))
+  const canonical = (jid: string): Promise<string> => identities.canonical(db, jid.slice(0, 128))
   const mentions = content.details.mentions && (await Promise.all(content.details.mentions.map(canonical)))
   return {
-    instance_id: instance.id,
+    instance_id: instanceId,
     id: message.id.slice(0, 128),
     chat: await canonical(message.chat),
     sender: await canonical(message.sender),

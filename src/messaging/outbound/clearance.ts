@@ -1,23 +1,22 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { Refusal } from '../../platform/base/errors.js'
+import type { Owner } from '../../platform/base/owner.js'
 import { sleep } from '../../platform/base/time.js'
-import type { Tx } from '../../platform/db/store.js'
+import type { Store, Tx } from '../../platform/db/store.js'
 import { countOutbound } from '../../records/archive/chats.js'
 import { noteAudience } from '../../records/archive/resendable.js'
-import type { Attempt, Hold, Slot } from '../antiban/guard.js'
-import { leadIn } from '../behavior/manners.js'
+import type { Identities } from '../../records/contacts/identities.js'
+import type { LookUps } from '../../records/contacts/look-ups.js'
+import type { Usage } from '../../records/tenants/usage.js'
+import type { SessionSource } from '../../whatsapp/session-source.js'
+import type { MessageDetails } from '../../whatsapp/types.js'
+import type { Attempt, Guard, Hold, Slot } from '../antiban/guard.js'
+import { findOptOut } from '../antiban/opt-out.js'
+import type { Etiquette } from '../behavior/manners.js'
+import type { Send } from './draft.js'
 import { contentOf, type SendRequest } from './draft.js'
 import { kindOf } from './kinds/index.js'
 import { rememberOffer } from './numbered-menu.js'
-import { render } from './render.js'
-import { willing } from './story.js'
-
-export interface Send {
-  chat: string
-  origin: Attempt['origin']
-  request: SendRequest
-}
+import type { Rendered, Renderer } from './render.js'
 
 /** A message that has passed the gate and is stored, and so may go on the wire. */
 export interface Cleared {
@@ -43,84 +42,136 @@ export interface ClearanceOptions {
 
 const NOBODY_LEFT: Hold = { go: 'no', rule: 'opt_out', reason: 'Everyone in the audience has opted out.' }
 
-function assertRunning({ signal }: Instance): void {
-  if (signal.aborted)
-    throw new Refusal(503, 'stopping', 'The gateway or this instance is stopping', 'Nothing was sent. Try again.')
+const stopping = (): Refusal =>
+  new Refusal(503, 'stopping', 'The gateway or this instance is stopping', 'Nothing was sent. Try again.')
+
+async function storeDetails({ db }: Tx, seq: number, details: MessageDetails): Promise<void> {
+  await db
+    .updateTable('messages')
+    .set({ details: JSON.stringify(details) })
+    .where('seq', '=', seq)
+    .execute()
 }
 
-/** Asks the gate once more, since much can change while a message waits for its turn. */
-async function lastWord(instance: Instance, slot: Slot, chat: string, deadline: number): Promise<Hold | undefined> {
-  for (;;) {
-    assertRunning(instance)
-    instance.link.requireSession()
-    const verdict = slot.recheck(await instance.guard.contact(chat))
-    if (verdict.go === 'now') return undefined
-    if (verdict.go === 'no' || verdict.rule !== 'pacing' || Date.now() + verdict.ms > deadline) return verdict
-    await sleep(verdict.ms, instance.signal)
-  }
+/** A resend must go to the same people. */
+async function storeAudience(tx: Tx, seq: number, request: SendRequest & { audience: string[] }): Promise<void> {
+  await noteAudience(tx, seq, request.audience)
+  await tx.db
+    .updateTable('sends')
+    .set({ request: JSON.stringify(request) })
+    .where('message_seq', '=', seq)
+    .execute()
+}
+
+/** A message whose WhatsApp form has been made, and which waits for its turn. */
+interface Prepared extends Rendered {
+  send: Send
+  attempt: Attempt
+}
+
+interface ClearanceNeeds {
+  owner: Owner
+  store: Store
+  signal: AbortSignal
+  link: SessionSource
+  guard: Guard
+  identities: Identities
+  usage: Usage
+  etiquette: Etiquette
+  renderer: Renderer
+  lookUps: LookUps
+  /** Part of the commit of a message that a client asked for. */
+  onOwnSend: (tx: Tx, chat: string) => Promise<unknown>
 }
 
 /** Takes a message through the gate, pacing and typing, up to the commit before the wire. Every first try passes here. */
-export async function clear(
-  instance: Instance,
-  core: Core,
-  send: Send,
-  options: ClearanceOptions,
-): Promise<Cleared | Hold | { go: 'withdrawn' }> {
-  const { guard } = instance
-  const { origin, request } = send
-  const kind = kindOf(request.draft.type)
-  const content = contentOf(request.draft)
-  const text = kind.wordless ? '' : content.text
-  const attemptFor = async (chat: string): Promise<Attempt> => ({
-    chat,
-    origin,
-    text,
-    contact: await guard.contact(chat),
-  })
+export class Clearance {
+  constructor(private readonly needs: ClearanceNeeds) {}
 
-  // Asked before any look-up or upload, which a refused message should not cause.
-  let attempt = await attemptFor(send.chat)
-  const verdict = guard.check(attempt, options.patienceMs)
-  if (verdict.go !== 'now') return verdict
-  const chat = attempt.contact.received ? send.chat : await instance.identities.verify(send.chat)
-  const { to, raw, noted, numbered } = await render(instance, core, chat, request.draft)
-  // Fetching takes long enough for the contact to have written meanwhile.
-  if (chat !== send.chat || kind.files || noted) attempt = await attemptFor(chat)
+  async clear(send: Send, options: ClearanceOptions): Promise<Cleared | Hold | { go: 'withdrawn' }> {
+    // Asked before any look-up or upload, which a refused message should not cause.
+    const attempt = await this.#attemptOf(send, send.chat)
+    const verdict = this.needs.guard.check(attempt, options.patienceMs)
+    if (verdict.go !== 'now') return verdict
+    const message = await this.#prepare(send, attempt)
+    const slot = this.needs.guard.reserve(message.attempt, options.patienceMs)
+    if (slot.go !== 'slot') return slot
+    try {
+      const startedAt = Date.now()
+      const hold = await this.#awaitTurn(message, slot, options.atMostMs)
+      if (hold) return hold
+      const audience = send.request.audience && (await this.#willing(send.request.audience))
+      if (audience?.length === 0) return NOBODY_LEFT
+      return await this.#commit(message, slot, { audience, waitedMs: Date.now() - startedAt }, options)
+    } finally {
+      slot.release()
+    }
+  }
 
-  const slot = guard.reserve(attempt, options.patienceMs)
-  if (slot.go !== 'slot') return slot
-  try {
-    const startedAt = Date.now()
-    await leadIn(instance, { to, text, request, atLeastMs: slot.waitMs, atMostMs: options.atMostMs })
+  async #attemptOf({ origin, request: { draft } }: Send, chat: string): Promise<Attempt> {
+    const text = kindOf(draft.type).wordless ? '' : contentOf(draft).text
+    return { chat, origin, text, contact: await this.needs.guard.contact(chat) }
+  }
+
+  /** Looks a stranger's number up, and fetches and uploads the message's files. */
+  async #prepare(send: Send, attempt: Attempt): Promise<Prepared> {
+    const { draft } = send.request
+    const chat = attempt.contact.received ? send.chat : await this.needs.lookUps.verify(send.chat)
+    const rendered = await this.needs.renderer.render(chat, draft)
+    // Fetching takes long enough for the contact to have written meanwhile.
+    const stale = chat !== send.chat || kindOf(draft.type).files || rendered.noted
+    return { ...rendered, send, attempt: stale ? await this.#attemptOf(send, chat) : attempt }
+  }
+
+  /** Reads, pauses and types, and then asks the gate once more, since much can change meanwhile. */
+  async #awaitTurn({ send, attempt, to }: Prepared, slot: Slot, atMostMs: number): Promise<Hold | undefined> {
+    const { signal, link, guard, etiquette } = this.needs
     // A send that has waited this long is given the little more that the gap to the one before may need.
-    const hold = await lastWord(instance, slot, chat, startedAt + 1.25 * Math.max(options.atMostMs, slot.waitMs))
-    if (hold) return hold
-    const audience = request.audience && (await willing(core.store.db, instance, request.audience))
-    if (audience?.length === 0) return NOBODY_LEFT
-    const waitedMs = Date.now() - startedAt
-    const seq = await core.store.write(async (tx) => {
-      const seq = await options.claim(tx, { chat, raw, waitedMs })
+    const deadline = Date.now() + 1.25 * Math.max(atMostMs, slot.waitMs)
+    await etiquette.leadIn({ to, text: attempt.text, request: send.request, atLeastMs: slot.waitMs, atMostMs })
+    for (;;) {
+      if (signal.aborted) throw stopping()
+      link.requireSession()
+      const verdict = slot.recheck(await guard.contact(attempt.chat))
+      if (verdict.go === 'now') return undefined
+      if (verdict.go === 'no' || verdict.rule !== 'pacing' || Date.now() + verdict.ms > deadline) return verdict
+      await sleep(verdict.ms, signal)
+    }
+  }
+
+  /** Those of an audience who have not opted out. */
+  async #willing(audience: string[]): Promise<string[]> {
+    const { owner, store, identities } = this.needs
+    const kept = new Set<string>()
+    for (const asked of audience) {
+      const jid = await identities.known(store.db, asked)
+      if (!(await findOptOut(store.db, owner.instanceId, jid))) kept.add(jid)
+    }
+    return [...kept]
+  }
+
+  /** One commit holds the message's bytes and all that it spends. */
+  async #commit(
+    message: Prepared,
+    slot: Slot,
+    { audience, waitedMs }: Pick<Cleared, 'audience' | 'waitedMs'>,
+    { claim }: ClearanceOptions,
+  ): Promise<Cleared | { go: 'withdrawn' }> {
+    const { owner, store, usage, onOwnSend } = this.needs
+    const { send, to, raw, noted, numbered } = message
+    const { chat } = message.attempt
+    const seq = await store.write(async (tx) => {
+      const seq = await claim(tx, { chat, raw, waitedMs })
       if (seq === undefined) return undefined
-      await core.usage.spend(tx, instance.owner)
+      await usage.spend(tx, owner)
       await slot.commit(tx)
-      await countOutbound(tx, instance.id, chat, Date.now())
-      if (noted) {
-        const details = JSON.stringify({ ...content.details, ...noted })
-        await tx.db.updateTable('messages').set({ details }).where('seq', '=', seq).execute()
-      }
-      if (audience) {
-        await noteAudience(tx, seq, audience)
-        // A resend must go to the same people.
-        const narrowed = JSON.stringify({ ...request, audience })
-        await tx.db.updateTable('sends').set({ request: narrowed }).where('message_seq', '=', seq).execute()
-      }
-      if (numbered) await rememberOffer(tx, instance.id, chat, numbered)
-      if (origin === 'api') await instance.handoff.touch(tx, chat)
+      await countOutbound(tx, owner.instanceId, chat, Date.now())
+      if (noted) await storeDetails(tx, seq, { ...contentOf(send.request.draft).details, ...noted })
+      if (audience) await storeAudience(tx, seq, { ...send.request, audience })
+      if (numbered) await rememberOffer(tx, owner.instanceId, chat, numbered)
+      if (send.origin === 'api') await onOwnSend(tx, chat)
       return seq
     })
     return seq === undefined ? { go: 'withdrawn' } : { go: 'wire', seq, chat, to, raw, waitedMs, audience }
-  } finally {
-    slot.release()
   }
 }

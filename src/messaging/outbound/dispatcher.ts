@@ -1,18 +1,23 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Logger } from 'pino'
 import { messageOf, Refusal } from '../../platform/base/errors.js'
+import type { Owner } from '../../platform/base/owner.js'
 import { Pump } from '../../platform/base/pump.js'
 import { backoff, HOUR, MINUTE, SECOND, within } from '../../platform/base/time.js'
+import type { Timings } from '../../platform/base/timings.js'
 import { onlyRow } from '../../platform/db/prepared.js'
 import type { Origin } from '../../platform/db/schema.js'
-import type { Tx } from '../../platform/db/store.js'
+import type { Store, Tx } from '../../platform/db/store.js'
 import { readChat } from '../../records/archive/chats.js'
-import type { Hold } from '../antiban/guard.js'
-import { clear, type Send } from './clearance.js'
-import type { SendRequest } from './draft.js'
+import type { Identities } from '../../records/contacts/identities.js'
+import type { Usage } from '../../records/tenants/usage.js'
+import type { SessionSource } from '../../whatsapp/session-source.js'
+import type { Guard, Hold } from '../antiban/guard.js'
+import type { Clearance } from './clearance.js'
+import type { Send, SendRequest } from './draft.js'
+import type { Outcomes } from './outcomes.js'
 import { countTry, type Row, selectHeads, selectReplyHeads, selectSummary, storeBytes } from './queries.js'
-import { markFailed } from './status.js'
-import { putOnWire } from './wire.js'
+import type { SendQueue } from './queue.js'
+import type { Transmitter } from './transmitter.js'
 
 /** Chats served at once. API sends get only some, so that a reply always finds room. */
 const LANES = 32
@@ -22,6 +27,24 @@ const LEAD_IN_MS = 20 * SECOND
 /** How long a queued message's file or look-up may stay out of reach, since its chat waits behind it. */
 const UNREACHABLE_MS = 10 * MINUTE
 const EXPIRED = { code: 'expired', message: 'It had not gone by its expiresAt.' }
+
+interface DispatcherNeeds {
+  owner: Owner
+  store: Store
+  log: Logger
+  timings: Timings
+  signal: AbortSignal
+  link: SessionSource
+  guard: Guard
+  identities: Identities
+  usage: Usage
+  queue: SendQueue
+  outcomes: Outcomes
+  clearance: Clearance
+  transmitter: Transmitter
+  /** Whether the instance's tenant is. */
+  suspended: () => boolean
+}
 
 /** Works off the send queue: the oldest message of each chat, replies first. */
 export class Dispatcher {
@@ -38,11 +61,8 @@ export class Dispatcher {
   #generation = 0
   #released = 0
 
-  constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
-  ) {
-    this.#pump = new Pump(() => this.#step(), instance.log)
+  constructor(private readonly needs: DispatcherNeeds) {
+    this.#pump = new Pump(() => this.#step(), this.needs.log)
   }
 
   wake(): void {
@@ -59,10 +79,10 @@ export class Dispatcher {
 
   /** What keeps all sends of this origin waiting, if anything does. */
   holdOn(origin: Origin): string | undefined {
-    const { link, guard, tenantId } = this.instance
+    const { link, guard } = this.needs
     if (!link.session) return 'connection'
     if (guard.paused) return 'paused'
-    if (this.core.tenants.get(tenantId)?.suspended) return 'suspended'
+    if (this.needs.suspended()) return 'suspended'
     const hold = this.#holds.get(origin === 'api' ? 'api' : 'reply')
     return hold && hold.until > Date.now() ? hold.rule : undefined
   }
@@ -98,20 +118,20 @@ export class Dispatcher {
   }
 
   async #step(): Promise<number | undefined> {
-    const { instance, core } = this
+    const { owner, store, guard, queue } = this.needs
     const now = Date.now()
     const inHand = new Set(this.#inHand.keys())
     const generation = this.#generation
     const { total, parked, retry, expiry } = onlyRow(
-      await selectSummary(core.store.db, { instanceId: instance.id, now }),
+      await selectSummary(store.db, { instanceId: owner.instanceId, now }),
     )
-    if (this.#released !== generation && Number(parked)) await core.store.write((tx) => instance.queue.release(tx))
+    if (this.#released !== generation && Number(parked)) await store.write((tx) => queue.release(tx))
     this.#released = generation
-    if (expiry !== null && expiry <= now) await core.store.write((tx) => this.#expire(tx, now))
+    if (expiry !== null && expiry <= now) await store.write((tx) => this.#expire(tx, now))
     if (Number(total) && !(this.holdOn('reply') && this.holdOn('api'))) await this.#startDue(now, inHand)
     const holds = [...this.#holds.values()].map(({ until }) => until)
     // A pause that the number took by itself ends as its risk decays, and nothing announces that.
-    const unpause = Number(total) && instance.guard.paused ? now + MINUTE : null
+    const unpause = Number(total) && guard.paused ? now + MINUTE : null
     const next = Math.min(...[retry, expiry, unpause, ...holds].filter((at): at is number => at !== null && at > now))
     return Number.isFinite(next) ? next : undefined
   }
@@ -122,7 +142,7 @@ export class Dispatcher {
     if (taken() >= LANES) return
     const apiWaits = Boolean(this.holdOn('api')) || taken('api') >= API_LANES
     const select = apiWaits ? selectReplyHeads : selectHeads
-    const { rows: heads } = await select(this.core.store.db, { instanceId: this.instance.id, now })
+    const { rows: heads } = await select(this.needs.store.db, { instanceId: this.needs.owner.instanceId, now })
     for (const row of heads) {
       // One that was in hand when the look began may have ended since, and the row as read would be out of date.
       if (inHandBefore.has(row.message_seq) || this.#inHand.has(row.message_seq) || this.holdOn(row.origin)) continue
@@ -139,50 +159,46 @@ export class Dispatcher {
     const rows = await tx.db
       .selectFrom('sends')
       .select('message_seq')
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', this.needs.owner.instanceId)
       .where('tries', '=', 0)
       .where('expires_at', '<=', now)
       .limit(200)
       .execute()
-    for (const { message_seq } of rows) await markFailed(tx, this.instance, this.core, message_seq, EXPIRED)
+    for (const { message_seq } of rows) await this.needs.outcomes.markFailed(tx, message_seq, EXPIRED)
   }
 
   async #handle(row: Row): Promise<void> {
-    const { instance, core } = this
+    const { owner, identities, usage, clearance, transmitter } = this.needs
     const { message_seq: seq, id } = row
     const request: SendRequest = JSON.parse(row.request)
     if (row.tries) return this.#resend(row, request)
     const generation = this.#generation
-    await core.usage.assertQuota(instance.tenantId)
+    await usage.assertQuota(owner.tenantId)
     const send: Send = { chat: row.chat, origin: row.origin as Send['origin'], request }
-    const cleared = await clear(instance, core, send, {
+    const cleared = await clearance.clear(send, {
       patienceMs: PATIENCE_MS,
       atMostMs: LEAD_IN_MS,
       claim: async (tx, { raw }) => {
         if (row.expires_at !== null && row.expires_at <= Date.now()) return undefined
         if (!(await this.#countTry(tx, row))) return undefined
-        await storeBytes(tx.db, { seq, raw, at: Date.now(), sender: instance.ownJid })
+        await storeBytes(tx.db, { seq, raw, at: Date.now(), sender: identities.own })
         return seq
       },
     })
     this.#troubles.delete(seq)
-    if (cleared.go === 'wire') await putOnWire(instance, core, { ...cleared, id, number: 1, request })
+    if (cleared.go === 'wire') await transmitter.send({ ...cleared, id, number: 1, request })
     else if (cleared.go !== 'withdrawn') await this.#hold(row, cleared, generation)
   }
 
   /** It has passed the gate once, and may have arrived: it is the same message, and spends nothing more. */
   async #resend(row: Row, request: SendRequest): Promise<void> {
-    const { instance, core } = this
+    const { owner, store, transmitter } = this.needs
     const { message_seq: seq, id, chat } = row
-    if (!(await core.store.write((tx) => this.#countTry(tx, row)))) return
-    const { raw } = await core.store.db
-      .selectFrom('messages')
-      .select('raw')
-      .where('seq', '=', seq)
-      .executeTakeFirstOrThrow()
+    if (!(await store.write((tx) => this.#countTry(tx, row)))) return
+    const { raw } = await store.db.selectFrom('messages').select('raw').where('seq', '=', seq).executeTakeFirstOrThrow()
     if (!raw) throw new Refusal(400, 'not_sent', 'Its content is no longer stored')
-    const to = (await readChat(core.store.db, instance.id, chat))?.address ?? chat
-    await putOnWire(instance, core, {
+    const to = (await readChat(store.db, owner.instanceId, chat))?.address ?? chat
+    await transmitter.send({
       seq,
       id,
       chat,
@@ -200,10 +216,9 @@ export class Dispatcher {
   }
 
   async #hold(row: Row, hold: Hold, generation: number): Promise<void> {
-    const { instance, core } = this
     if (hold.go === 'no') {
-      return core.store.write((tx) =>
-        markFailed(tx, instance, core, row.message_seq, { code: hold.rule, message: hold.reason }),
+      return this.needs.store.write((tx) =>
+        this.needs.outcomes.markFailed(tx, row.message_seq, { code: hold.rule, message: hold.reason }),
       )
     }
     if (generation !== this.#generation) return
@@ -220,26 +235,26 @@ export class Dispatcher {
   }
 
   async #park(row: Row, retry_at: number, held_by: string): Promise<void> {
-    await this.core.store.write(({ db }) =>
+    await this.needs.store.write(({ db }) =>
       db.updateTable('sends').set({ retry_at, held_by }).where('message_seq', '=', row.message_seq).execute(),
     )
   }
 
   async #afterError(row: Row, error: unknown): Promise<void> {
-    const { instance, core } = this
+    const { store, log, timings, signal, outcomes } = this.needs
     const seq = row.message_seq
     const code = error instanceof Refusal ? error.code : 'internal_error'
-    if (instance.signal.aborted || code === 'not_connected') return
+    if (signal.aborted || code === 'not_connected') return
     const trouble = this.#troubles.get(seq) ?? { since: Date.now(), count: 0 }
     this.#troubles.set(seq, trouble)
     const passing = !(error instanceof Refusal) || error.status >= 500 || code === 'url_unreachable'
-    const wait = backoff(++trouble.count, core.timings.retryMs, MINUTE)
-    if (!(error instanceof Refusal)) instance.log.error({ err: error }, 'a queued message could not be sent')
+    const wait = backoff(++trouble.count, timings.retryMs, MINUTE)
+    if (!(error instanceof Refusal)) log.error({ err: error }, 'a queued message could not be sent')
     try {
-      const outage = core.store.failing || row.tries > 0
+      const outage = store.failing || row.tries > 0
       if (passing && (outage || Date.now() - trouble.since < UNREACHABLE_MS))
         return await this.#park(row, Date.now() + wait, code)
-      await core.store.write((tx) => markFailed(tx, instance, core, seq, { code, message: messageOf(error) }))
+      await store.write((tx) => outcomes.markFailed(tx, seq, { code, message: messageOf(error) }))
       this.#troubles.delete(seq)
     } catch {
       // The database is failing, so the wait cannot be written down.

@@ -2,6 +2,7 @@ import { type ChatKind, chatKind, isAutomated, parseChat } from '../../platform/
 import { badRequest, invalidField, required } from '../../platform/base/errors.js'
 import { DAY } from '../../platform/base/time.js'
 import type { Content, MessageRef } from '../../whatsapp/types.js'
+import type { Attempt } from '../antiban/types.js'
 import { type Draft, kindOf } from './kinds/index.js'
 import { draftRaw } from './kinds/raw.js'
 import type { Addressed, RawBody, ReactionBody, SendBody, SendType, Timed } from './send-body.js'
@@ -159,4 +160,11 @@ export function contentOf(draft: Draft): Content {
   const { quotedId, mentions, albumId } = draft
   const content = kindOf(draft.type).show(draft)
   return { ...content, details: { ...content.details, quotedId, mentions, albumId } }
+}
+
+/** A message on its way to a chat, and who asked for it. */
+export interface Send {
+  chat: string
+  origin: Attempt['origin']
+  request: SendRequest
 }

@@ -1,39 +1,40 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Logger } from 'pino'
 import { Refusal } from '../../platform/base/errors.js'
+import type { Store } from '../../platform/db/store.js'
 import { base64Chunks } from '../../records/media/base64.js'
+import type { MediaLibrary } from '../../records/media/library.js'
 import type { Order } from './draft.js'
 import { kindOf } from './kinds/index.js'
-import { vetReferences } from './render.js'
+import type { Sender } from './sender.js'
 
 /** Readies the orders of one request for storing, and keeps track of the files that it put in the media store for them. */
 export class Intake {
   readonly #uploads = new Map<Order, string[]>()
 
-  constructor(private readonly core: Core) {}
+  constructor(
+    private readonly store: Store,
+    private readonly log: Logger,
+    private readonly media: MediaLibrary,
+  ) {}
 
   /** Moves base64 files to the media store, and refuses now what a queued order would fail on later. */
-  async admit(instance: Instance, order: Order): Promise<void> {
+  async admit(sender: Sender, order: Order): Promise<void> {
     if (this.#uploads.has(order)) return
-    const { core } = this
     const { request, schedule } = order
     const { draft } = request
     const uploads: string[] = []
     this.#uploads.set(order, uploads)
-    if (schedule) {
-      const chat = await instance.identities.known(core.store.db, order.to)
-      await vetReferences({ instance, core, chat }, draft, { queued: true })
-    }
+    if (schedule) await sender.vet(order)
     for (const file of kindOf(draft.type).files?.(draft) ?? []) {
       if (!file.base64) {
-        if (schedule) await core.media.checkUrl(file.url, file.field)
+        if (schedule) await this.media.checkUrl(file.url, file.field)
         continue
       }
       const label = {
-        ...instance.owner,
+        ...sender.owner,
         ...('mimeType' in draft && { mimeType: draft.mimeType, fileName: draft.fileName }),
       }
-      const { id, url } = await core.media
+      const { id, url } = await this.media
         .keep(base64Chunks(file.base64, file.field ?? ''), () => label)
         .catch((error: unknown) => {
           if (!(error instanceof Refusal) || error.code !== 'storage_off') throw error
@@ -57,7 +58,7 @@ export class Intake {
 
   /** Deletes the files of orders that came to nothing. */
   async close(): Promise<void> {
-    const { store, media, log } = this.core
+    const { store, media, log } = this
     const mediaIds = [...this.#uploads.values()].flat()
     if (!mediaIds.length) return
     await store

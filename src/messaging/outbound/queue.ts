@@ -1,20 +1,21 @@
 import { sql } from 'kysely'
 import type { ReplyTo } from '../../delivery/webhooks/outcome.js'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { shown } from '../../platform/base/address.js'
 import { notFound, Refusal } from '../../platform/base/errors.js'
 import { type Page, type PageRequest, pageSize, readCursor, toPage } from '../../platform/base/page.js'
 import { iso, isoOrNull, MINUTE } from '../../platform/base/time.js'
 import type { Origin } from '../../platform/db/schema.js'
-import type { Db, Tx } from '../../platform/db/store.js'
+import type { Db, Store, Tx } from '../../platform/db/store.js'
 import { insertMessage } from '../../records/archive/messages.js'
+import type { Identities } from '../../records/contacts/identities.js'
+import type { Topics } from '../../records/topics/topics.js'
 import { newMessageId } from '../../whatsapp/compose.js'
+import type { Behavior } from '../behavior/settings.js'
 import { graceMs } from '../behavior/settings.js'
-import type { Send } from './clearance.js'
+import type { Send } from './draft.js'
 import { contentOf, type Schedule } from './draft.js'
+import type { Outcomes } from './outcomes.js'
 import { insertSend, unparkAll, unparkChat } from './queries.js'
-import { markFailed } from './status.js'
 
 /** For API sends. Webhook replies are never turned away. */
 export const QUEUE_CAP = 5000
@@ -40,40 +41,48 @@ export interface QueuedView {
   heldBy: string | null
 }
 
+interface SendQueueNeeds {
+  instanceId: string
+  store: Store
+  identities: Identities
+  topics: Topics
+  outcomes: Outcomes
+  behavior: () => Behavior
+  /** Something may be ready to go. */
+  onWork: () => void
+}
+
 /** The messages that WhatsApp has not acked yet, as rows. The dispatcher works them off. */
 export class SendQueue {
-  constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
-  ) {}
+  constructor(private readonly needs: SendQueueNeeds) {}
 
   /** Chooses the message's WhatsApp id and stores it, which is what makes every later try the same message. */
   async add(
     tx: Tx,
     { id = newMessageId(), chat, origin, request, schedule, notBefore = 0, raw }: NewSend,
   ): Promise<{ id: string; seq: number }> {
-    const { instance } = this
+    const { instanceId, identities, topics, onWork } = this.needs
     const now = Date.now()
     const { type, text, details } = contentOf(request.draft)
     const { seq } = await insertMessage(tx, {
-      instance_id: instance.id,
+      instance_id: instanceId,
       id,
       chat,
       origin,
-      sender: instance.ownJid,
+      sender: identities.own,
       direction: 'outbound',
       type,
       text,
       details: JSON.stringify(details),
       media_id: request.mediaId,
-      topics: instance.topics.of(text),
+      topics: topics.of(text),
       status: 'queued',
       raw,
       at: now,
     })
     const sendAt = Math.max(schedule?.sendAt ?? 0, now)
     await insertSend(tx.db, {
-      instance_id: instance.id,
+      instance_id: instanceId,
       id,
       chat,
       origin,
@@ -84,12 +93,12 @@ export class SendQueue {
       retry_at: Math.max(sendAt, notBefore),
       expires_at: schedule?.expiresAt ?? null,
     })
-    if (!raw) tx.afterCommit(() => instance.dispatcher.wake())
+    if (!raw) tx.afterCommit(() => onWork())
     return { id, seq }
   }
 
   async addReply(tx: Tx, chat: string, text: string, { answers, receivedAt }: ReplyTo): Promise<void> {
-    const notBefore = receivedAt + graceMs(this.instance.settings.behavior)
+    const notBefore = receivedAt + graceMs(this.needs.behavior())
     await this.add(tx, { chat, origin: 'reply', request: { draft: { type: 'text', text }, answers }, notBefore })
   }
 
@@ -109,10 +118,10 @@ export class SendQueue {
     )
   }
 
-  /** In the order in which they are due. */
-  async list(request: PageRequest): Promise<Page<QueuedView>> {
+  /** In the order in which they are due. `holdOn` names what keeps all sends of an origin waiting. */
+  async list(request: PageRequest, holdOn: (origin: Origin) => string | undefined): Promise<Page<QueuedView>> {
     const cursor = readCursor(request, 2)
-    let query = this.#own(this.core.store.db).selectAll()
+    let query = this.#own(this.needs.store.db).selectAll()
     if (cursor) query = query.where(sql<boolean>`(send_at, message_seq) > (${sql.join(cursor)})`)
     const rows = await query
       .orderBy('send_at')
@@ -122,8 +131,7 @@ export class SendQueue {
     const { items, nextCursor } = toPage(rows, request, (row) => [row.send_at, row.message_seq])
     const views = items.map((row): QueuedView => {
       const { type, text } = contentOf(JSON.parse(row.request).draft)
-      const heldBy =
-        row.send_at > Date.now() ? 'schedule' : (this.instance.dispatcher.holdOn(row.origin) ?? row.held_by)
+      const heldBy = row.send_at > Date.now() ? 'schedule' : (holdOn(row.origin) ?? row.held_by)
       const times = { sendAt: iso(row.send_at), expiresAt: isoOrNull(row.expires_at) }
       return {
         messageId: row.id,
@@ -141,20 +149,20 @@ export class SendQueue {
   }
 
   cancel(messageId: string): Promise<void> {
-    const { instance, core } = this
-    return core.store.write(async (tx) => {
+    const { instanceId, store, outcomes } = this.needs
+    return store.write(async (tx) => {
       const message = await tx.db
         .selectFrom('messages')
         .leftJoin('sends', 'sends.message_seq', 'messages.seq')
         .select(['seq', 'status', 'tries'])
-        .where('messages.instance_id', '=', instance.id)
+        .where('messages.instance_id', '=', instanceId)
         .where('messages.id', '=', messageId)
         .where('direction', '=', 'outbound')
         .executeTakeFirst()
       if (!message || message.status === 'failed') throw notFound('Queued message')
       if (message.tries !== 0)
         throw new Refusal(409, 'already_sent', 'This message has already gone to WhatsApp, and cannot be cancelled')
-      await markFailed(tx, instance, core, message.seq, { code: 'cancelled', message: 'It was cancelled.' })
+      await outcomes.markFailed(tx, message.seq, { code: 'cancelled', message: 'It was cancelled.' })
     })
   }
 
@@ -166,7 +174,7 @@ export class SendQueue {
       .where('tries', '=', 0)
       .execute()
     for (const { message_seq } of waiting) {
-      await markFailed(tx, this.instance, this.core, message_seq, {
+      await this.needs.outcomes.markFailed(tx, message_seq, {
         code: 'handoff',
         message: 'A person took the chat over first.',
       })
@@ -175,15 +183,29 @@ export class SendQueue {
 
   /** Has the gate asked again about messages that it held: one chat's, or all. */
   async release(tx: Tx, chat?: string): Promise<void> {
-    const instanceId = this.instance.id
+    const instanceId = this.needs.instanceId
     const now = Date.now()
     const { numAffectedRows } = await (chat === undefined
       ? unparkAll(tx.db, { instanceId, now })
       : unparkChat(tx.db, { instanceId, now, chat }))
-    if (numAffectedRows) tx.afterCommit(() => this.instance.dispatcher.wake())
+    if (numAffectedRows) tx.afterCommit(() => this.needs.onWork())
+  }
+
+  /** A contact's sends go with their messages, which may let others move up. */
+  async eraseChat(): Promise<void> {
+    this.needs.onWork()
+  }
+
+  async moveChat({ db }: Tx, from: string, to: string): Promise<void> {
+    await db
+      .updateTable('sends')
+      .set({ chat: to })
+      .where('instance_id', '=', this.needs.instanceId)
+      .where('chat', '=', from)
+      .execute()
   }
 
   #own(db: Db) {
-    return db.selectFrom('sends').where('instance_id', '=', this.instance.id)
+    return db.selectFrom('sends').where('instance_id', '=', this.needs.instanceId)
   }
 }

@@ -1,7 +1,10 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { messageOf, Refusal } from '../../platform/base/errors.js'
+import type { Owner } from '../../platform/base/owner.js'
+import type { Store } from '../../platform/db/store.js'
 import { readChat } from '../../records/archive/chats.js'
+import type { Identities } from '../../records/contacts/identities.js'
+import type { MediaLibrary } from '../../records/media/library.js'
+import type { SessionSource } from '../../whatsapp/session-source.js'
 import type { MessageDetails, Outgoing, OutgoingContext } from '../../whatsapp/types.js'
 import { type Draft, kindOf } from './kinds/index.js'
 import type { InChat, Scene } from './kinds/kind.js'
@@ -38,51 +41,70 @@ async function quoteOf(scene: Scene, id: string): Promise<OutgoingContext['quote
   return { ...(await targetOf(scene, row)), ...(await copyOf(scene, row)) }
 }
 
-async function compose(instance: Instance, outgoing: Outgoing, to: string, hasFiles: boolean): Promise<Buffer> {
-  try {
-    return await instance.link.requireSession().compose(outgoing, to)
-  } catch (error) {
-    if (error instanceof Refusal || !hasFiles) throw error
-    const problem = `The file could not be uploaded to WhatsApp: ${messageOf(error)}`
-    throw new Refusal(503, 'whatsapp_unavailable', problem, 'Nothing was sent. Try again.')
-  }
+interface RendererNeeds {
+  owner: Owner
+  store: Store
+  link: SessionSource
+  identities: Identities
+  media: MediaLibrary
+  interactiveMode: () => 'native' | 'text'
 }
 
-/** Makes the WhatsApp message for a draft, fetching and uploading its files. */
-export async function render(instance: Instance, core: Core, chat: string, draft: Draft): Promise<Rendered> {
-  const known = await readChat(core.store.db, instance.id, chat)
-  const to = known?.address ?? chat
-  const disposals: (() => Promise<void>)[] = []
-  let noted: MessageDetails | undefined
-  const scene: Scene = {
-    instance,
-    core,
-    chat,
-    to,
-    async fetch(request) {
-      const { file, dispose } = await core.media.prepare(request, instance.tenantId)
-      disposals.push(dispose)
-      return file
-    },
-    note(details) {
-      noted = { ...noted, ...details }
-    },
+/** Turns drafts into WhatsApp messages. */
+export class Renderer {
+  constructor(private readonly needs: RendererNeeds) {}
+
+  /** Makes the WhatsApp message for a draft, fetching and uploading its files. */
+  async render(chat: string, draft: Draft): Promise<Rendered> {
+    const { owner, store, media, interactiveMode } = this.needs
+    const known = await readChat(store.db, owner.instanceId, chat)
+    const to = known?.address ?? chat
+    const disposals: (() => Promise<void>)[] = []
+    let noted: MessageDetails | undefined
+    const scene: Scene = {
+      ...this.inChat(chat),
+      to,
+      previewLink: (text) => media.previewLink(text),
+      async fetch(request) {
+        const { file, dispose } = await media.prepare(request, owner.tenantId)
+        disposals.push(dispose)
+        return file
+      },
+      note(details) {
+        noted = { ...noted, ...details }
+      },
+    }
+    await vetReferences(scene, draft)
+    const context: OutgoingContext = {
+      quoted: draft.quotedId ? await quoteOf(scene, draft.quotedId) : undefined,
+      mentions: draft.mentions,
+      albumId: draft.albumId,
+      disappearingSeconds: (await liveGroup(scene))?.disappearingSeconds ?? known?.disappearing_seconds,
+    }
+    const numbered = isMenu(draft) && interactiveMode() === 'text' ? draft : undefined
+    try {
+      const outgoing: Outgoing = numbered
+        ? { type: 'text', text: numberedText(numbered) }
+        : await kindOf(draft.type).make(draft, scene)
+      const raw = await this.#compose({ ...outgoing, context }, to, disposals.length > 0)
+      return { to, raw, noted, numbered }
+    } finally {
+      await Promise.all(disposals.map((dispose) => dispose()))
+    }
   }
-  await vetReferences(scene, draft)
-  const context: OutgoingContext = {
-    quoted: draft.quotedId ? await quoteOf(scene, draft.quotedId) : undefined,
-    mentions: draft.mentions,
-    albumId: draft.albumId,
-    disappearingSeconds: (await liveGroup(scene))?.disappearingSeconds ?? known?.disappearing_seconds,
+
+  inChat(chat: string): InChat {
+    const { owner, store, link, identities } = this.needs
+    return { instanceId: owner.instanceId, db: store.db, identities, link, chat }
   }
-  const numbered = isMenu(draft) && instance.settings.interactiveMode === 'text' ? draft : undefined
-  try {
-    const outgoing: Outgoing = numbered
-      ? { type: 'text', text: numberedText(numbered) }
-      : await kindOf(draft.type).make(draft, scene)
-    const raw = await compose(instance, { ...outgoing, context }, to, disposals.length > 0)
-    return { to, raw, noted, numbered }
-  } finally {
-    await Promise.all(disposals.map((dispose) => dispose()))
+
+  async #compose(outgoing: Outgoing, to: string, hasFiles: boolean): Promise<Buffer> {
+    try {
+      return await this.needs.link.requireSession().compose(outgoing, to)
+    } catch (error) {
+      if (error instanceof Refusal || !hasFiles) throw error
+      const problem = `The file could not be uploaded to WhatsApp: ${messageOf(error)}`
+      throw new Refusal(503, 'whatsapp_unavailable', problem, 'Nothing was sent. Try again.')
+    }
   }
 }

@@ -1,7 +1,4 @@
-import type { Instance } from '../../fleet/instance/instance.js'
 import { invalidField } from '../../platform/base/errors.js'
-import type { Db } from '../../platform/db/store.js'
-import { findOptOut } from '../antiban/opt-out.js'
 import { type Order, readDraft, readPeople, readSchedule, UNTYPED } from './draft.js'
 import type { StoryBody } from './send-body.js'
 
@@ -16,14 +13,4 @@ export function readStory(body: StoryBody): Order {
   }
   const audience = readPeople(body.audience, 'audience')
   return { to: STORIES, request: { draft, audience, ...UNTYPED }, schedule: readSchedule(body) }
-}
-
-/** Those of an audience who have not opted out. */
-export async function willing(db: Db, instance: Instance, audience: string[]): Promise<string[]> {
-  const kept = new Set<string>()
-  for (const asked of audience) {
-    const jid = await instance.identities.known(db, asked)
-    if (!(await findOptOut(db, instance.id, jid))) kept.add(jid)
-  }
-  return [...kept]
 }

@@ -1,5 +1,5 @@
-import type { Compilable, CompiledQuery, DatabaseConnection, QueryResult } from 'kysely'
-import type { Db } from './store.js'
+import type { Compilable, CompiledQuery, DatabaseConnection, Kysely, QueryResult } from 'kysely'
+import type { Tables } from './schema.js'
 
 /** Stands in a query for the value that each call gives under this name. */
 class Slot {
@@ -8,7 +8,7 @@ class Slot {
 
 const SLOTS = new Proxy({}, { get: (_target, name) => new Slot(String(name)) })
 
-const connections = new WeakMap<Db, DatabaseConnection>()
+const connections = new WeakMap<Kysely<Tables>, DatabaseConnection>()
 
 const names = new Map<string, string>()
 
@@ -16,11 +16,11 @@ const names = new Map<string, string>()
 export const statementName = (sql: string): string | undefined => names.get(sql)
 
 /** Lets prepared queries go straight to the connection that `db` is bound to, past six layers of promises. */
-export async function shortenPath(db: Db): Promise<void> {
+export async function shortenPath(db: Kysely<Tables>): Promise<void> {
   connections.set(db, await db.getExecutor().provideConnection(async (connection) => connection))
 }
 
-export const execute = <Row>(db: Db, query: CompiledQuery<Row>): Promise<QueryResult<Row>> =>
+export const execute = <Row>(db: Kysely<Tables>, query: CompiledQuery<Row>): Promise<QueryResult<Row>> =>
   connections.get(db)?.executeQuery(query) ?? db.executeQuery(query)
 
 /**
@@ -29,8 +29,8 @@ export const execute = <Row>(db: Db, query: CompiledQuery<Row>): Promise<QueryRe
  * Write a limit as `sql.lit(n)`, since SQLite plans a statement anew at each run if its limit is bound.
  */
 export function prepared<Values extends object, Row>(
-  build: (db: Db, values: Values) => Compilable<Row>,
-): (db: Db, values: Values) => Promise<QueryResult<Row>> {
+  build: (db: Kysely<Tables>, values: Values) => Compilable<Row>,
+): (db: Kysely<Tables>, values: Values) => Promise<QueryResult<Row>> {
   // By adapter, since each dialect writes its own SQL.
   const compiled = new WeakMap<object, CompiledQuery<Row>>()
   return (db, values) => {

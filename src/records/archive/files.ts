@@ -1,12 +1,12 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { chatKind } from '../../platform/base/address.js'
 import { notFound, Refusal } from '../../platform/base/errors.js'
 import { iso } from '../../platform/base/time.js'
 import type { Tables } from '../../platform/db/schema.js'
-import type { Db } from '../../platform/db/store.js'
+import type { Db, Store } from '../../platform/db/store.js'
 import { mediaSourceOf } from '../../whatsapp/read/content.js'
 import type { MessageDetails } from '../../whatsapp/types.js'
+import type { Downloads } from '../media/downloads.js'
+import type { MediaLibrary } from '../media/library.js'
 import { readChat } from './chats.js'
 import { findMessage } from './messages.js'
 import { rawOf } from './rows.js'
@@ -36,72 +36,6 @@ export interface FileTotals {
 const filesOf = (db: Db, instanceId: string) =>
   db.selectFrom('media').where('instance_id', '=', instanceId).where('state', '<>', 'deleted')
 
-export async function showFile(instance: Instance, { store, media }: Core, id: string): Promise<FileView> {
-  const file = await filesOf(store.db, instance.id).selectAll().where('id', '=', id).executeTakeFirst()
-  if (!file) throw notFound('File')
-  const message = await store.db
-    .selectFrom('messages')
-    .select(['id', 'chat', 'details'])
-    .where('media_id', '=', id)
-    .executeTakeFirst()
-  const details: MessageDetails = JSON.parse(message?.details ?? '{}')
-  return {
-    id,
-    messageId: message?.id ?? null,
-    chatJid: message?.chat ?? null,
-    state: file.state,
-    mimeType: file.mime_type ?? details.mimeType ?? null,
-    fileName: details.fileName ?? null,
-    size: file.size,
-    url: (file.state === 'stored' && media.urlOf(file)) || null,
-    error: file.state === 'stored' ? null : file.error,
-    createdAt: iso(file.created_at),
-  }
-}
-
-export async function urlOfFile(instance: Instance, core: Core, id: string): Promise<string> {
-  const { url, state, error } = await showFile(instance, core, id)
-  if (url) return url
-  const hint = 'POST .../messages/{messageId}/media asks WhatsApp for it again.'
-  throw new Refusal(404, 'file_not_stored', `The file is ${state}${error ? `: ${error}` : ''}`, hint)
-}
-
-export async function showFileOfMessage(instance: Instance, core: Core, messageId: string): Promise<FileView> {
-  const { media_id } = await findMessage(core.store.db, instance.id, messageId)
-  if (!media_id) throw notFound('File')
-  return showFile(instance, core, media_id)
-}
-
-/** Downloads the file of a message that has none in the store: one from history, or one that failed or was skipped. */
-export async function fetchFile(instance: Instance, core: Core, messageId: string): Promise<FileView> {
-  const { store, media } = core
-  const row = await findMessage(store.db, instance.id, messageId)
-  const raw = await rawOf(store.db, row.seq)
-  const source = raw && mediaSourceOf(raw)
-  if (!source) throw new Refusal(400, 'no_file', 'This message has no file that WhatsApp could be asked for')
-  const { media_id } = row
-  if (media_id) {
-    await store.write(({ db }) =>
-      db.deleteFrom('media').where('id', '=', media_id).where('state', 'in', ['failed', 'skipped']).execute(),
-    )
-  }
-  const chat = (await readChat(store.db, instance.id, row.chat))?.address ?? row.chat
-  const fromMe = row.direction === 'outbound'
-  const ref = { id: row.id, chat, sender: !fromMe && chatKind(chat) === 'direct' ? chat : row.sender, fromMe }
-  const mediaId = await instance.arrivals.downloads.expect(ref, source, instance.signal)
-  await store.write(async (tx) => {
-    const { numUpdatedRows } = await tx.db
-      .updateTable('messages')
-      .set({ media_id: mediaId })
-      .where('seq', '=', row.seq)
-      .where('deleted_at', 'is', null)
-      .executeTakeFirstOrThrow()
-    // The message was deleted or erased meanwhile.
-    if (!numUpdatedRows) await media.forget(tx, { mediaIds: [mediaId] })
-  })
-  return showFile(instance, core, mediaId)
-}
-
 export async function fileTotals(db: Db, instanceId: string): Promise<FileTotals> {
   const rows = await filesOf(db, instanceId)
     .select(({ fn }) => ['state', 'mime_type', fn.countAll().as('files'), fn.sum('size').as('bytes')])
@@ -119,5 +53,86 @@ export async function fileTotals(db: Db, instanceId: string): Promise<FileTotals
       .filter(({ state }) => state === 'stored')
       .map((row) => ({ mimeType: row.mime_type ?? '', files: Number(row.files), bytes: Number(row.bytes) }))
       .sort((a, b) => b.bytes - a.bytes),
+  }
+}
+
+interface MessageFilesNeeds {
+  instanceId: string
+  store: Store
+  signal: AbortSignal
+  media: MediaLibrary
+  downloads: Downloads
+}
+
+/** The files of one instance's messages. */
+export class MessageFiles {
+  constructor(private readonly needs: MessageFilesNeeds) {}
+
+  async show(id: string): Promise<FileView> {
+    const { media } = this.needs
+    const { store } = this.needs
+    const file = await filesOf(store.db, this.needs.instanceId).selectAll().where('id', '=', id).executeTakeFirst()
+    if (!file) throw notFound('File')
+    const message = await store.db
+      .selectFrom('messages')
+      .select(['id', 'chat', 'details'])
+      .where('media_id', '=', id)
+      .executeTakeFirst()
+    const details: MessageDetails = JSON.parse(message?.details ?? '{}')
+    return {
+      id,
+      messageId: message?.id ?? null,
+      chatJid: message?.chat ?? null,
+      state: file.state,
+      mimeType: file.mime_type ?? details.mimeType ?? null,
+      fileName: details.fileName ?? null,
+      size: file.size,
+      url: (file.state === 'stored' && media.urlOf(file)) || null,
+      error: file.state === 'stored' ? null : file.error,
+      createdAt: iso(file.created_at),
+    }
+  }
+
+  async urlOf(id: string): Promise<string> {
+    const { url, state, error } = await this.show(id)
+    if (url) return url
+    const hint = 'POST .../messages/{messageId}/media asks WhatsApp for it again.'
+    throw new Refusal(404, 'file_not_stored', `The file is ${state}${error ? `: ${error}` : ''}`, hint)
+  }
+
+  async showOfMessage(messageId: string): Promise<FileView> {
+    const { media_id } = await findMessage(this.needs.store.db, this.needs.instanceId, messageId)
+    if (!media_id) throw notFound('File')
+    return this.show(media_id)
+  }
+
+  /** Downloads the file of a message that has none in the store: one from history, or one that failed or was skipped. */
+  async fetch(messageId: string): Promise<FileView> {
+    const { instanceId, store, signal, media, downloads } = this.needs
+    const row = await findMessage(store.db, instanceId, messageId)
+    const raw = await rawOf(store.db, row.seq)
+    const source = raw && mediaSourceOf(raw)
+    if (!source) throw new Refusal(400, 'no_file', 'This message has no file that WhatsApp could be asked for')
+    const { media_id } = row
+    if (media_id) {
+      await store.write(({ db }) =>
+        db.deleteFrom('media').where('id', '=', media_id).where('state', 'in', ['failed', 'skipped']).execute(),
+      )
+    }
+    const chat = (await readChat(store.db, instanceId, row.chat))?.address ?? row.chat
+    const fromMe = row.direction === 'outbound'
+    const ref = { id: row.id, chat, sender: !fromMe && chatKind(chat) === 'direct' ? chat : row.sender, fromMe }
+    const mediaId = await downloads.expect(ref, source, signal)
+    await store.write(async (tx) => {
+      const { numUpdatedRows } = await tx.db
+        .updateTable('messages')
+        .set({ media_id: mediaId })
+        .where('seq', '=', row.seq)
+        .where('deleted_at', 'is', null)
+        .executeTakeFirstOrThrow()
+      // The message was deleted or erased meanwhile.
+      if (!numUpdatedRows) await media.forget(tx, { mediaIds: [mediaId] })
+    })
+    return this.show(mediaId)
   }
 }

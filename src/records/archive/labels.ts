@@ -1,5 +1,3 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import type { Db, Tx } from '../../platform/db/store.js'
 import type { Change } from '../../whatsapp/types.js'
 
@@ -13,8 +11,7 @@ export interface LabelView {
 
 export async function storeLabel(
   { db }: Tx,
-  { id: instance_id }: Instance,
-  _core: Core,
+  instance_id: string,
   { id, name, color, deleted }: Extract<Change, { type: 'label' }>,
 ): Promise<void> {
   if (deleted) {
@@ -30,14 +27,13 @@ export async function storeLabel(
     .execute()
 }
 
+/** Tells whether it changed anything. */
 export async function linkLabel(
   tx: Tx,
-  instance: Instance,
-  core: Core,
-  { labelId, chat: jid, messageId, on }: Extract<Change, { type: 'label-link' }>,
-): Promise<void> {
-  const chat = await instance.identities.canonical(tx.db, jid)
-  const link = { instance_id: instance.id, chat, message_id: messageId ?? '', label_id: labelId }
+  instance_id: string,
+  { labelId, chat, messageId, on }: Extract<Change, { type: 'label-link' }>,
+): Promise<boolean> {
+  const link = { instance_id, chat, message_id: messageId ?? '', label_id: labelId }
   const change = on
     ? tx.db
         .insertInto('label_links')
@@ -48,9 +44,7 @@ export async function linkLabel(
         .deleteFrom('label_links')
         .where((eb) => eb.and(link))
         .returning('chat')
-  if (!(await change.executeTakeFirst())) return
-  const data = { labelId, chatJid: chat, messageId: messageId ?? null, attached: on }
-  await instance.announcer.emit(tx, 'label.changed', data, chat)
+  return Boolean(await change.executeTakeFirst())
 }
 
 /** WhatsApp allows an account a few dozen, so there is one page. */

@@ -1,19 +1,12 @@
 import type { Insertable } from 'kysely'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
-import { shown } from '../../platform/base/address.js'
 import { notFound } from '../../platform/base/errors.js'
-import { iso, isoOrNull } from '../../platform/base/time.js'
 import { columns, onlyRow, prepared } from '../../platform/db/prepared.js'
-import type { MessageStatus, Tables } from '../../platform/db/schema.js'
+import type { Tables } from '../../platform/db/schema.js'
 import type { Db, Tx } from '../../platform/db/store.js'
 import type { MessageDetails, MessageType } from '../../whatsapp/types.js'
+import type { MessageRow } from './rows.js'
 import { MESSAGE_COLUMNS, messagesById } from './rows.js'
 import { termsOf } from './search/terms.js'
-import { type MessageRow, type MessageView, messageViews } from './view.js'
-
-export { listMessages } from './query.js'
-export { MESSAGE_COLUMNS, messagesById, messagesOf } from './rows.js'
 
 export type NewMessage = Omit<Insertable<Tables['messages']>, 'target_id' | 'waiting' | 'terms'>
 
@@ -51,7 +44,7 @@ const insertOne = prepared((db, row: Insertable<Tables['messages']>) =>
 export const insertMessage = async ({ db }: Tx, message: NewMessage): Promise<MessageRow> =>
   onlyRow(await insertOne(db, { starred: 0, ...complete(message) }))
 
-/** For up to a few hundred messages of the past. It looks for no copies and changes no chat; `storePast` does both. */
+/** For up to a few hundred messages of the past. It looks for no copies and changes no chat; `PastMessages` does both. */
 export async function insertMessages({ db }: Tx, messages: NewMessage[]): Promise<void> {
   if (messages.length) await db.insertInto('messages').values(messages.map(complete)).execute()
 }
@@ -70,48 +63,4 @@ export async function findMessage(db: Db, instanceId: string, id: string): Promi
   const row = rows.find(({ direction }) => direction === 'outbound') ?? rows[0]
   if (!row) throw notFound('Message')
   return row
-}
-
-export interface RecipientStatus {
-  recipient: string
-  status: MessageStatus
-  at: string
-  deliveredAt: string | null
-  readAt: string | null
-  playedAt: string | null
-}
-
-export async function readMessage(
-  instance: Instance,
-  core: Core,
-  id: string,
-): Promise<MessageView & { receipts: RecipientStatus[]; labelIds: string[] }> {
-  const { db } = core.store
-  const row = await findMessage(db, instance.id, id)
-  const [view] = (await messageViews(db, instance, core, [row])) as [MessageView]
-  const receipts = await db
-    .selectFrom('message_receipts')
-    .selectAll()
-    .where('message_seq', '=', row.seq)
-    // The others only name a story's audience.
-    .where('status', '<>', 'sent')
-    .orderBy('at')
-    .execute()
-  const labels = await db
-    .selectFrom('label_links')
-    .select('label_id')
-    .where((eb) => eb.and({ instance_id: instance.id, chat: row.chat, message_id: row.id }))
-    .execute()
-  return {
-    ...view,
-    labelIds: labels.map(({ label_id }) => label_id),
-    receipts: receipts.map((receipt) => ({
-      recipient: shown(receipt.recipient),
-      status: receipt.status,
-      at: iso(receipt.at),
-      deliveredAt: isoOrNull(receipt.delivered_at),
-      readAt: isoOrNull(receipt.read_at),
-      playedAt: isoOrNull(receipt.played_at),
-    })),
-  }
 }

@@ -1,14 +1,14 @@
 import { sql } from 'kysely'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { type ChatKind, chatKind, parseChat, phoneOf } from '../../platform/base/address.js'
 import { notFound } from '../../platform/base/errors.js'
 import type { Page, PageRequest } from '../../platform/base/page.js'
 import { iso, isoOrNull } from '../../platform/base/time.js'
+import type { Store } from '../../platform/db/store.js'
+import type { Identities } from '../contacts/identities.js'
 import { type ChatRow, readChat } from './chats.js'
 import { pageOf } from './listing.js'
 import { messagesOf } from './rows.js'
-import { type MessageView, messageViews } from './view.js'
+import type { MessageView, MessageViews } from './view.js'
 
 export interface ChatState {
   jid: string
@@ -26,7 +26,6 @@ export interface ChatView extends ChatState {
   kind: ChatKind
   phone: string | null
   name: string | null
-  humanMode: boolean
   labelIds: string[]
   lastMessageAt: string | null
   lastMessage?: MessageView
@@ -72,70 +71,79 @@ export function chatState(row: ChatRow): ChatState {
   }
 }
 
-async function chatView(instance: Instance, core: Core, row: ChatRow): Promise<ChatView> {
-  const { db } = core.store
-  const last = await messagesOf(db, instance.id)
-    .where('chat', '=', row.jid)
-    .where('target_id', 'is', null)
-    .orderBy('at', 'desc')
-    .orderBy('seq', 'desc')
-    .limit(1)
-    .execute()
-  const labels = await db
-    .selectFrom('label_links')
-    .select('label_id')
-    .where((eb) => eb.and({ instance_id: instance.id, chat: row.jid, message_id: '' }))
-    .execute()
-  return {
-    ...chatState(row),
-    kind: chatKind(row.jid),
-    phone: phoneOf(row.jid),
-    name: nameOf(row),
-    humanMode: await instance.handoff.isActive(db, row.jid),
-    labelIds: labels.map(({ label_id }) => label_id),
-    lastMessageAt: isoOrNull(row.last_message_at),
-    lastMessage: (await messageViews(db, instance, core, last))[0],
-  }
-}
+/** One instance's chats, each with its last message. */
+export class ChatList {
+  constructor(
+    private readonly instanceId: string,
+    private readonly store: Store,
+    private readonly identities: Identities,
+    private readonly views: MessageViews,
+  ) {}
 
-/** The latest conversation first. */
-export async function listChats(instance: Instance, core: Core, request: ChatQuery): Promise<Page<ChatView>> {
-  const { db } = core.store
-  const { kind, archived, pinned, unread, label } = request
-  let query = db
-    .selectFrom('chats')
-    .selectAll()
-    .where('instance_id', '=', instance.id)
-    .where('last_message_at', 'is not', null)
-  if (kind) query = query.where(OF_KIND[kind])
-  if (archived !== undefined) query = query.where('archived', '=', archived ? 1 : 0)
-  if (pinned !== undefined) query = query.where('pinned_at', pinned ? 'is not' : 'is', null)
-  if (unread !== undefined) query = query.where(sql`unread + marked_unread`, unread ? '>' : '=', 0)
-  if (label) {
-    const link = { instance_id: instance.id, label_id: label, message_id: '' }
-    const labelled = db.selectFrom('label_links').select('chat')
-    query = query.where(
-      'jid',
-      'in',
-      labelled.where((eb) => eb.and(link)),
-    )
+  /** The latest conversation first. */
+  async list(request: ChatQuery): Promise<Page<ChatView>> {
+    const { db } = this.store
+    const { kind, archived, pinned, unread, label } = request
+    let query = db
+      .selectFrom('chats')
+      .selectAll()
+      .where('instance_id', '=', this.instanceId)
+      .where('last_message_at', 'is not', null)
+    if (kind) query = query.where(OF_KIND[kind])
+    if (archived !== undefined) query = query.where('archived', '=', archived ? 1 : 0)
+    if (pinned !== undefined) query = query.where('pinned_at', pinned ? 'is not' : 'is', null)
+    if (unread !== undefined) query = query.where(sql`unread + marked_unread`, unread ? '>' : '=', 0)
+    if (label) {
+      const link = { instance_id: this.instanceId, label_id: label, message_id: '' }
+      const labelled = db.selectFrom('label_links').select('chat')
+      query = query.where(
+        'jid',
+        'in',
+        labelled.where((eb) => eb.and(link)),
+      )
+    }
+    const { items, nextCursor } = await pageOf<ChatRow>(request, {
+      fetch: (after, limit) =>
+        (after ? query.where(sql<boolean>`(last_message_at, jid) < (${sql.join(after)})`) : query)
+          .orderBy('last_message_at', 'desc')
+          .orderBy('jid', 'desc')
+          .limit(limit)
+          .execute(),
+      place: (row) => [row.last_message_at ?? 0, row.jid],
+      names: namesOf,
+    })
+    return { items: await Promise.all(items.map((row) => this.#chatView(row))), nextCursor }
   }
-  const { items, nextCursor } = await pageOf<ChatRow>(request, {
-    fetch: (after, limit) =>
-      (after ? query.where(sql<boolean>`(last_message_at, jid) < (${sql.join(after)})`) : query)
-        .orderBy('last_message_at', 'desc')
-        .orderBy('jid', 'desc')
-        .limit(limit)
-        .execute(),
-    place: (row) => [row.last_message_at ?? 0, row.jid],
-    names: namesOf,
-  })
-  return { items: await Promise.all(items.map((row) => chatView(instance, core, row))), nextCursor }
-}
 
-export async function showChat(instance: Instance, core: Core, chat: string): Promise<ChatView> {
-  const { db } = core.store
-  const row = await readChat(db, instance.id, await instance.identities.known(db, parseChat(chat, 'chat')))
-  if (!row) throw notFound('Chat')
-  return chatView(instance, core, row)
+  async show(chat: string): Promise<ChatView> {
+    const { db } = this.store
+    const row = await readChat(db, this.instanceId, await this.identities.known(db, parseChat(chat, 'chat')))
+    if (!row) throw notFound('Chat')
+    return this.#chatView(row)
+  }
+
+  async #chatView(row: ChatRow): Promise<ChatView> {
+    const { db } = this.store
+    const last = await messagesOf(db, this.instanceId)
+      .where('chat', '=', row.jid)
+      .where('target_id', 'is', null)
+      .orderBy('at', 'desc')
+      .orderBy('seq', 'desc')
+      .limit(1)
+      .execute()
+    const labels = await db
+      .selectFrom('label_links')
+      .select('label_id')
+      .where((eb) => eb.and({ instance_id: this.instanceId, chat: row.jid, message_id: '' }))
+      .execute()
+    return {
+      ...chatState(row),
+      kind: chatKind(row.jid),
+      phone: phoneOf(row.jid),
+      name: nameOf(row),
+      labelIds: labels.map(({ label_id }) => label_id),
+      lastMessageAt: isoOrNull(row.last_message_at),
+      lastMessage: (await this.views.annotated(db, last))[0],
+    }
+  }
 }

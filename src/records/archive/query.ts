@@ -1,14 +1,19 @@
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
-import { parseChat } from '../../platform/base/address.js'
+import { parseChat, shown } from '../../platform/base/address.js'
 import { invalidField } from '../../platform/base/errors.js'
 import { type Page, type PageRequest, pageSize, readCursor, toPage } from '../../platform/base/page.js'
+import { iso, isoOrNull } from '../../platform/base/time.js'
+import type { MessageStatus } from '../../platform/db/schema.js'
+import type { Store } from '../../platform/db/store.js'
 import type { MessageType } from '../../whatsapp/types.js'
+import type { Identities } from '../contacts/identities.js'
 import { hasTopic } from '../topics/column.js'
+import type { Topics } from '../topics/topics.js'
+import { findMessage } from './messages.js'
+import type { MessageQuery, Span } from './rows.js'
 import { BY_MEMBER, inOrder, MEDIA_KINDS, messagesOf, NOT_TEXT, STARRED, STORIES } from './rows.js'
-import { type MessageQuery, type Span, search } from './search/index.js'
+import { search } from './search/index.js'
 import { prefixesOf } from './search/terms.js'
-import { type MessageView, messageViews } from './view.js'
+import type { MessageView, MessageViews } from './view.js'
 
 export interface HistoryQuery extends PageRequest {
   q?: string
@@ -73,24 +78,79 @@ function partsOf({ sender, chat, type, hasMedia, q }: HistoryQuery, ownJid: stri
   return MEDIA_KINDS.map((kind) => (query) => query.where('type', '=', kind).where(NOT_TEXT))
 }
 
-export async function listMessages(instance: Instance, core: Core, asked: HistoryQuery): Promise<Page<MessageView>> {
-  const { db } = core.store
-  const jid = async (field: 'chat' | 'sender'): Promise<string | undefined> =>
-    asked[field] && instance.identities.known(db, parseChat(asked[field], field))
-  const topic = asked.topic && instance.topics.spelling(asked.topic)
-  const request = { ...asked, topic, q: asked.q?.trim(), chat: await jid('chat'), sender: await jid('sender') }
-  const span = spanOf(request)
+export interface RecipientStatus {
+  recipient: string
+  status: MessageStatus
+  at: string
+  deliveredAt: string | null
+  readAt: string | null
+  playedAt: string | null
+}
 
-  const prefixes = request.q ? prefixesOf(instance.id, request.q, request.chat) : undefined
-  if (prefixes?.length === 0) return { items: [], nextCursor: null }
-  const { query } = prefixes
-    ? await search(core.store, instance.id, prefixes, span)
-    : { query: inOrder(messagesOf(db, instance.id), span) }
-  const page = filtered(query, request).limit(pageSize(request) + 1)
-  const parts = await Promise.all(partsOf(request, instance.ownJid).map((narrow) => narrow(page).execute()))
-  const rows = parts.flat()
-  if (parts.length > 1) rows.sort((a, b) => (a.at - b.at || a.seq - b.seq) * (span.order === 'asc' ? 1 : -1))
+interface MessageHistoryNeeds {
+  instanceId: string
+  store: Store
+  identities: Identities
+  topics: Topics
+  views: MessageViews
+}
 
-  const { items, nextCursor } = toPage(rows, request, ({ at, seq }) => [at, seq])
-  return { items: await messageViews(db, instance, core, items), nextCursor }
+/** Lists, searches and shows one instance's stored messages. */
+export class MessageHistory {
+  constructor(private readonly needs: MessageHistoryNeeds) {}
+
+  async list(asked: HistoryQuery): Promise<Page<MessageView>> {
+    const { instanceId, store, identities, topics, views } = this.needs
+    const { db } = store
+    const jid = async (field: 'chat' | 'sender'): Promise<string | undefined> =>
+      asked[field] && identities.known(db, parseChat(asked[field], field))
+    const topic = asked.topic && topics.spelling(asked.topic)
+    const request = { ...asked, topic, q: asked.q?.trim(), chat: await jid('chat'), sender: await jid('sender') }
+    const span = spanOf(request)
+
+    const prefixes = request.q ? prefixesOf(instanceId, request.q, request.chat) : undefined
+    if (prefixes?.length === 0) return { items: [], nextCursor: null }
+    const { query } = prefixes
+      ? await search(store, instanceId, prefixes, span)
+      : { query: inOrder(messagesOf(db, instanceId), span) }
+    const page = filtered(query, request).limit(pageSize(request) + 1)
+    const parts = await Promise.all(partsOf(request, identities.own).map((narrow) => narrow(page).execute()))
+    const rows = parts.flat()
+    if (parts.length > 1) rows.sort((a, b) => (a.at - b.at || a.seq - b.seq) * (span.order === 'asc' ? 1 : -1))
+
+    const { items, nextCursor } = toPage(rows, request, ({ at, seq }) => [at, seq])
+    return { items: await views.annotated(db, items), nextCursor }
+  }
+
+  async show(id: string): Promise<MessageView & { receipts: RecipientStatus[]; labelIds: string[] }> {
+    const { instanceId, store, views } = this.needs
+    const { db } = store
+    const row = await findMessage(db, instanceId, id)
+    const [view] = (await views.annotated(db, [row])) as [MessageView]
+    const receipts = await db
+      .selectFrom('message_receipts')
+      .selectAll()
+      .where('message_seq', '=', row.seq)
+      // The others only name a story's audience.
+      .where('status', '<>', 'sent')
+      .orderBy('at')
+      .execute()
+    const labels = await db
+      .selectFrom('label_links')
+      .select('label_id')
+      .where((eb) => eb.and({ instance_id: instanceId, chat: row.chat, message_id: row.id }))
+      .execute()
+    return {
+      ...view,
+      labelIds: labels.map(({ label_id }) => label_id),
+      receipts: receipts.map((receipt) => ({
+        recipient: shown(receipt.recipient),
+        status: receipt.status,
+        at: iso(receipt.at),
+        deliveredAt: isoOrNull(receipt.delivered_at),
+        readAt: isoOrNull(receipt.read_at),
+        playedAt: isoOrNull(receipt.played_at),
+      })),
+    }
+  }
 }

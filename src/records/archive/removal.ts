@@ -1,9 +1,8 @@
 import type { Store, Tx } from '../../platform/db/store.js'
 import type { MediaLibrary } from '../media/library.js'
 import { READ } from './chats.js'
+import type { MessageQuery, MessageRow } from './rows.js'
 import { messagesOf } from './rows.js'
-import type { MessageQuery } from './search/index.js'
-import type { MessageRow } from './view.js'
 
 interface Parts {
   store: Store
@@ -14,7 +13,7 @@ interface Parts {
 const BATCH = 100
 
 /** One file can be sent in several messages, and goes with the last of them. */
-export async function releaseFiles(tx: Tx, { media }: Pick<Parts, 'media'>, rows: MessageRow[]): Promise<void> {
+export async function releaseFiles(tx: Tx, media: Parts['media'], rows: MessageRow[]): Promise<void> {
   const files = rows.flatMap((row) => row.media_id ?? [])
   if (!files.length) return
   const shared = await tx.db.selectFrom('messages').select('media_id').where('media_id', 'in', files).execute()
@@ -22,10 +21,10 @@ export async function releaseFiles(tx: Tx, { media }: Pick<Parts, 'media'>, rows
   if (mediaIds.length) await media.forget(tx, { mediaIds })
 }
 
-async function removeMessages(tx: Tx, parts: Pick<Parts, 'media'>, rows: MessageRow[]): Promise<void> {
+async function removeMessages(tx: Tx, media: Parts['media'], rows: MessageRow[]): Promise<void> {
   const seqs = rows.map(({ seq }) => seq)
   if (seqs.length) await tx.db.deleteFrom('messages').where('seq', 'in', seqs).execute()
-  await releaseFiles(tx, parts, rows)
+  await releaseFiles(tx, media, rows)
 }
 
 /** Removes all that `which` selects, a batch to a commit, and tells how many messages that was. */
@@ -39,7 +38,7 @@ export async function removeAll(
   while (!stopped()) {
     const rows = await which(messagesOf(parts.store.db, instanceId)).limit(BATCH).execute()
     if (!rows.length) break
-    await parts.store.write((tx) => removeMessages(tx, parts, rows))
+    await parts.store.write((tx) => removeMessages(tx, parts.media, rows))
     removed += rows.length
   }
   return removed

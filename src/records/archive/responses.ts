@@ -3,8 +3,8 @@ import { DAY, iso, SECOND } from '../../platform/base/time.js'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Db } from '../../platform/db/store.js'
 import type { EventAnswer, MessageDetails } from '../../whatsapp/types.js'
+import type { MessageRow } from './rows.js'
 import { messagesOf } from './rows.js'
-import type { MessageRow } from './view.js'
 
 interface Given {
   from: string

@@ -1,9 +1,22 @@
+import type { Selectable, SelectQueryBuilder } from 'kysely'
 import { sql } from 'kysely'
 import { prepared } from '../../platform/db/prepared.js'
+import type { Tables } from '../../platform/db/schema.js'
 import type { Db } from '../../platform/db/store.js'
 import type { MediaKind } from '../../whatsapp/types.js'
-import type { MessageQuery, Span } from './search/index.js'
-import type { MessageRow } from './view.js'
+
+export type MessageRow = Omit<Selectable<Tables['messages']>, 'raw' | 'terms'>
+
+export type MessageQuery = SelectQueryBuilder<Tables, 'messages', MessageRow>
+
+/** A stretch of time, both ends included, and the way to walk it. */
+export interface Span {
+  from: number
+  to: number
+  order: 'asc' | 'desc'
+  /** The time and `seq` of the last message of the page before. */
+  after?: number[]
+}
 
 export const STORIES = 'status@broadcast'
 

@@ -1,16 +1,14 @@
-import type { Selectable } from 'kysely'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { chatKind, shown } from '../../platform/base/address.js'
 import { iso, isoOrNull } from '../../platform/base/time.js'
 import type { MessageStatus, Origin, Tables } from '../../platform/db/schema.js'
 import type { Db } from '../../platform/db/store.js'
 import type { MediaKind, MessageDetails, MessageType } from '../../whatsapp/types.js'
+import type { Identities } from '../contacts/identities.js'
+import type { MediaLibrary } from '../media/library.js'
 import { unpackTopics } from '../topics/column.js'
 import { annotationsOf, type Responses, responsesOf } from './responses.js'
+import type { MessageRow } from './rows.js'
 import { MEDIA_KINDS } from './rows.js'
-
-export type MessageRow = Omit<Selectable<Tables['messages']>, 'raw' | 'terms'>
 
 export interface MessageError {
   code: string
@@ -52,57 +50,6 @@ async function filesOf(db: Db, rows: MessageRow[]): Promise<StoredFile[]> {
   return db.selectFrom('media').select(['id', 'state', 'blob_name', 'mime_type']).where('id', 'in', ids).execute()
 }
 
-/** With all that has been said of each since. */
-export async function messageViews(db: Db, instance: Instance, core: Core, rows: MessageRow[]): Promise<MessageView[]> {
-  const ids = rows.map(({ id }) => id)
-  const annotations = await annotationsOf(db, instance.id, ids)
-  const files = await filesOf(db, rows)
-  return rows.map((row) => viewOf(instance, core, row, files, annotations))
-}
-
-/** For a message that is new, and so has no annotations. */
-export async function messageView(db: Db, instance: Instance, core: Core, row: MessageRow): Promise<MessageView> {
-  return viewOf(instance, core, row, await filesOf(db, [row]), [])
-}
-
-function viewOf(
-  instance: Instance,
-  { media }: Core,
-  row: MessageRow,
-  files: StoredFile[],
-  annotations: MessageRow[],
-): MessageView {
-  const details: MessageDetails = JSON.parse(row.details)
-  const file = files.find(({ id }) => id === row.media_id)
-  const toUs = row.direction === 'inbound' && chatKind(row.chat) === 'direct'
-  return {
-    id: row.id,
-    direction: row.direction,
-    from: shown(row.sender || instance.ownJid),
-    to: shown(toUs ? instance.ownJid : row.chat),
-    text: row.text,
-    mediaUrl: file?.state === 'stored' ? media.urlOf(file) : (details.sourceUrl ?? null),
-    mediaType: MEDIA_KINDS.find((kind) => kind === row.type && !row.deleted_at) ?? null,
-    mimeType: file?.mime_type ?? details.mimeType ?? null,
-    fileName: details.fileName ?? null,
-    timestamp: iso(row.at),
-    status: row.status,
-    type: row.type as MessageType,
-    chatJid: row.chat,
-    senderName: row.sender_name,
-    origin: row.origin,
-    details,
-    error: row.error ? JSON.parse(row.error) : null,
-    mediaState: row.media_id ? (file?.state ?? 'deleted') : null,
-    mediaId: row.media_id,
-    starred: Boolean(row.starred),
-    topics: unpackTopics(row.topics),
-    editedAt: isoOrNull(row.edited_at),
-    deletedAt: isoOrNull(row.deleted_at),
-    ...responsesOf(row, annotations),
-  }
-}
-
 const MISSING = {
   view_once: '[View once message]',
   absent: '[Message unavailable]',
@@ -120,4 +67,59 @@ export function summarize({ type, text, details }: Pick<MessageView, 'type' | 't
   if (type === 'placeholder') return MISSING[details.missing ?? 'absent']
   if (type === 'unknown') return label('Unsupported message', details.unknownType)
   return details.choiceId ?? label(type.charAt(0).toUpperCase() + type.slice(1).replaceAll('_', ' '))
+}
+
+/** Shows an instance's stored messages as the API and the events carry them. */
+export class MessageViews {
+  constructor(
+    private readonly instanceId: string,
+    private readonly identities: Identities,
+    private readonly media: MediaLibrary,
+  ) {}
+
+  /** With all that has been said of each since. */
+  async annotated(db: Db, rows: MessageRow[]): Promise<MessageView[]> {
+    const ids = rows.map(({ id }) => id)
+    const annotations = await annotationsOf(db, this.instanceId, ids)
+    const files = await filesOf(db, rows)
+    return rows.map((row) => this.#viewOf(row, files, annotations))
+  }
+
+  /** For a message that is new, and so has no annotations. */
+  async fresh(db: Db, row: MessageRow): Promise<MessageView> {
+    return this.#viewOf(row, await filesOf(db, [row]), [])
+  }
+
+  #viewOf(row: MessageRow, files: StoredFile[], annotations: MessageRow[]): MessageView {
+    const { media } = this
+    const details: MessageDetails = JSON.parse(row.details)
+    const file = files.find(({ id }) => id === row.media_id)
+    const toUs = row.direction === 'inbound' && chatKind(row.chat) === 'direct'
+    return {
+      id: row.id,
+      direction: row.direction,
+      from: shown(row.sender || this.identities.own),
+      to: shown(toUs ? this.identities.own : row.chat),
+      text: row.text,
+      mediaUrl: file?.state === 'stored' ? media.urlOf(file) : (details.sourceUrl ?? null),
+      mediaType: MEDIA_KINDS.find((kind) => kind === row.type && !row.deleted_at) ?? null,
+      mimeType: file?.mime_type ?? details.mimeType ?? null,
+      fileName: details.fileName ?? null,
+      timestamp: iso(row.at),
+      status: row.status,
+      type: row.type as MessageType,
+      chatJid: row.chat,
+      senderName: row.sender_name,
+      origin: row.origin,
+      details,
+      error: row.error ? JSON.parse(row.error) : null,
+      mediaState: row.media_id ? (file?.state ?? 'deleted') : null,
+      mediaId: row.media_id,
+      starred: Boolean(row.starred),
+      topics: unpackTopics(row.topics),
+      editedAt: isoOrNull(row.edited_at),
+      deletedAt: isoOrNull(row.deleted_at),
+      ...responsesOf(row, annotations),
+    }
+  }
 }

@@ -1,4 +1,3 @@
-import type { Instance } from '../../fleet/instance/instance.js'
 import { chatKind, phoneJid } from '../../platform/base/address.js'
 import { invalidField } from '../../platform/base/errors.js'
 import type { Db } from '../../platform/db/store.js'
@@ -15,6 +14,11 @@ export interface Authors {
   jids: Map<string, string>
 }
 
+interface Account {
+  instanceId: string
+  ownJid: string
+}
+
 /** Someone who is not in the address book is written as their number. */
 function numberIn(name: string): string | undefined {
   const text = plain(name)
@@ -22,16 +26,21 @@ function numberIn(name: string): string | undefined {
 }
 
 /** By the address book, else by the names that the chat's members gave themselves. A name two people share is left. */
-async function lookUp(db: Db, instance: Instance, chat: string, names: string[]): Promise<Map<string, string>> {
+async function lookUp(
+  db: Db,
+  { instanceId, ownJid }: Account,
+  chat: string,
+  names: string[],
+): Promise<Map<string, string>> {
   const jids = new Map<string, string>()
   // A group is no author, though it can have the name of one.
-  const parties = chatKind(chat) === 'direct' ? [chat, instance.ownJid] : [instance.ownJid]
+  const parties = chatKind(chat) === 'direct' ? [chat, ownJid] : [ownJid]
   const members = db
     .selectFrom('group_members')
     .select('jid')
-    .where((eb) => eb.and({ instance_id: instance.id, group_jid: chat }))
+    .where((eb) => eb.and({ instance_id: instanceId, group_jid: chat }))
   for await (const slice of slices(names, 200)) {
-    const contacts = db.selectFrom('chats').select(['jid', 'name', 'saved_name']).where('instance_id', '=', instance.id)
+    const contacts = db.selectFrom('chats').select(['jid', 'name', 'saved_name']).where('instance_id', '=', instanceId)
     const saved = await contacts.where('saved_name', 'in', slice).execute()
     const present = await contacts
       .where('name', 'in', slice)
@@ -61,15 +70,15 @@ function named(names: string[], asked: string): string {
 /** `earlier` is what earlier imports of the chat took the account's name to be. */
 export async function identifyAuthors(
   db: Db,
-  instance: Instance,
+  account: Account,
   { chat, names, asked, earlier }: { chat: string; names: string[]; asked?: string; earlier: Set<string> },
 ): Promise<Authors> {
-  const jids = await lookUp(db, instance, chat, names)
+  const jids = await lookUp(db, account, chat, names)
   const direct = chatKind(chat) === 'direct'
   const others = names.filter((name) => jids.get(name) !== chat)
   const self = asked
     ? named(names, asked)
-    : (names.find((name) => jids.get(name) === instance.ownJid) ??
+    : (names.find((name) => jids.get(name) === account.ownJid) ??
       names.find((name) => earlier.has(name)) ??
       (direct && names.length === 2 && others.length === 1 ? others[0] : undefined))
   if (direct && self) for (const name of names) jids.set(name, chat)

@@ -1,12 +1,16 @@
-import { Semaphore } from 'async-mutex'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
+import type { Semaphore } from 'async-mutex'
 import { chatKind, parseChat } from '../../platform/base/address.js'
 import { invalidField, Refusal } from '../../platform/base/errors.js'
 import { Lanes } from '../../platform/base/lanes.js'
+import type { Owner } from '../../platform/base/owner.js'
 import { HOUR, iso } from '../../platform/base/time.js'
-import { PAST_BATCH, storePast } from '../archive/past.js'
+import type { Store } from '../../platform/db/store.js'
+import type { PastMessages } from '../archive/past.js'
+import { PAST_BATCH } from '../archive/past.js'
+import type { Identities } from '../contacts/identities.js'
+import type { MediaLibrary } from '../media/library.js'
 import { MB, saveLimited } from '../media/scratch.js'
+import type { Topics } from '../topics/topics.js'
 import { Attachments } from './attachments.js'
 import { type Authors, identifyAuthors } from './authors.js'
 import type { DateOrder } from './dates.js'
@@ -50,39 +54,42 @@ interface Plan {
   report: ImportReport
 }
 
-/** Each holds a chat's text in memory. */
-const PARALLEL_IMPORTS = 2
 const MOST_WARNINGS = 20
-
-function assertRunning({ signal }: Instance): void {
-  if (!signal.aborted) return
-  const hint = 'Send the same file again: it adds only what is missing.'
-  throw new Refusal(503, 'import_interrupted', 'The instance stopped before the import was complete', hint)
-}
 
 const needsFile = ({ attachment, copy }: Candidate): boolean =>
   attachment !== undefined && (!copy || (copy.origin === 'import' && !copy.hasFile))
 
+interface ChatImporterNeeds {
+  owner: Owner
+  store: Store
+  signal: AbortSignal
+  identities: Identities
+  topics: Topics
+  media: MediaLibrary
+  past: PastMessages
+  /** Shared by all instances, since each import holds a chat's text in memory. */
+  slots: Semaphore
+}
+
 /** Reads "Export chat" files into the archive. Nothing is written until the whole text has been understood. */
 export class ChatImporter {
   /** An instance's imports take turns, or two that overlap would each find the other's messages missing. */
-  readonly #lanes = new Lanes()
-  readonly #slots = new Semaphore(PARALLEL_IMPORTS)
+  readonly #turns = new Lanes()
 
-  constructor(private readonly core: Core) {}
+  constructor(private readonly needs: ChatImporterNeeds) {}
 
   async run(
-    instance: Instance,
     request: ImportRequest,
     upload: { file: AsyncIterable<Buffer>; leastBytes: number },
   ): Promise<ImportReport> {
+    const { store, identities, media, slots } = this.needs
     const zone = new Zone(request.timezone)
     const asked = parseChat(request.chat, 'chat')
     if (!['direct', 'group'].includes(chatKind(asked))) throw invalidField('chat', 'must be a contact or a group')
     const overLimit = (): Refusal => tooLarge('The file', `${MOST_UPLOAD_MB} MB`)
     if (upload.leastBytes > MOST_UPLOAD_MB * MB) throw overLimit()
 
-    const workspace = await this.core.media.workspace()
+    const workspace = await media.workspace()
     let source: Source | undefined
     try {
       const path = workspace.path('export')
@@ -91,21 +98,28 @@ export class ChatImporter {
         source = await openSource(path, size)
         const { files } = source
         const parsed = await parseChatExport(source.chat.read(), { ...request, zone, inZip: (name) => files.has(name) })
-        const chat = await instance.identities.known(this.core.store.db, asked)
-        const plan = await this.#plan(instance, chat, parsed, request)
-        await this.#correct(instance, plan)
-        await this.#store(instance, plan, files)
+        const chat = await identities.known(store.db, asked)
+        const plan = await this.#plan(chat, parsed, request)
+        await this.#correct(plan)
+        await this.#store(plan, files)
         return plan.report
       }
-      return await this.#lanes.run(instance.id, () => this.#slots.runExclusive(work))
+      return await this.#turns.run('', () => slots.runExclusive(work))
     } finally {
       source?.close()
       await workspace.dispose()
     }
   }
 
-  async #plan(instance: Instance, chat: string, parsed: ChatExport, request: ImportRequest): Promise<Plan> {
-    const { db } = this.core.store
+  #assertRunning(): void {
+    if (!this.needs.signal.aborted) return
+    const hint = 'Send the same file again: it adds only what is missing.'
+    throw new Refusal(503, 'import_interrupted', 'The instance stopped before the import was complete', hint)
+  }
+
+  async #plan(chat: string, parsed: ChatExport, request: ImportRequest): Promise<Plan> {
+    const { owner, store, identities } = this.needs
+    const { db } = store
     const candidates: Candidate[] = []
     const counts = new Map<string, number>()
     let [first, last] = [Number.POSITIVE_INFINITY, 0]
@@ -118,7 +132,7 @@ export class ChatImporter {
       }
     }
     const span = { from: first - SEND_DELAY_HOURS * HOUR, to: last + 2 * HOUR }
-    const stored = last ? await readStored(db, instance.id, chat, span) : []
+    const stored = last ? await readStored(db, owner.instanceId, chat, span) : []
     const [earlier, usedIds] = [new Set<string>(), new Set<string>()]
     for await (const slice of slices(stored, 5000)) {
       for (const { origin, direction, author, id } of slice) {
@@ -127,7 +141,11 @@ export class ChatImporter {
       }
     }
     const names = [...counts.keys()]
-    const authors = await identifyAuthors(db, instance, { chat, names, asked: request.self, earlier })
+    const authors = await identifyAuthors(
+      db,
+      { instanceId: owner.instanceId, ownJid: identities.own },
+      { chat, names, asked: request.self, earlier },
+    )
     await findCopies(candidates, stored, { authors, names, hasSeconds: parsed.hasSeconds })
 
     const unknownSelf = !authors.self && names.length > 1
@@ -148,11 +166,11 @@ export class ChatImporter {
         ? ['Every message counts as inbound. If the account wrote some, import again with self.']
         : [],
     }
-    return { candidates, authors, rows: new Rows(instance, chat, authors, usedIds), report }
+    return { candidates, authors, rows: new Rows(owner.instanceId, identities.own, chat, authors, usedIds), report }
   }
 
   /** Turns round what an earlier import filed without knowing, or mistaking, which author is the account. */
-  async #correct(instance: Instance, { candidates, authors, rows, report }: Plan): Promise<void> {
+  async #correct({ candidates, authors, rows, report }: Plan): Promise<void> {
     if (!authors.self) return
     const wrong = candidates.filter(
       ({ copy, author }) => copy?.origin === 'import' && (copy.direction === 'outbound') !== (author === authors.self),
@@ -160,32 +178,30 @@ export class ChatImporter {
     report.corrected = wrong.length
     if (report.dryRun) return
     for await (const slice of slices(wrong, PAST_BATCH)) {
-      assertRunning(instance)
-      await this.core.store.write(async ({ db }) => {
+      this.#assertRunning()
+      await this.needs.store.write(async ({ db }) => {
         for (const { copy, author } of slice) {
           await db
             .updateTable('messages')
             .set(rows.partyOf(author))
-            .where((eb) => eb.and({ instance_id: instance.id, id: copy?.id, origin: 'import' }))
+            .where((eb) => eb.and({ instance_id: this.needs.owner.instanceId, id: copy?.id, origin: 'import' }))
             .execute()
         }
       })
     }
   }
 
-  async #store(instance: Instance, { candidates, rows, report }: Plan, files: Map<string, Packed>): Promise<void> {
-    const { core } = this
-    const attachments = new Attachments(instance, core)
+  async #store({ candidates, rows, report }: Plan, files: Map<string, Packed>): Promise<void> {
+    const { owner, store, topics, media, past } = this.needs
+    const attachments = new Attachments(owner, store, topics, media)
     const unfinished = candidates.filter((message) => !message.copy || needsFile(message))
     for await (const slice of slices(unfinished, PAST_BATCH)) {
-      assertRunning(instance)
+      this.#assertRunning()
       const fresh = new Map(slice.filter(({ copy }) => !copy).map((message) => [message, rows.rowOf(message)]))
-      report.added += report.dryRun
-        ? fresh.size
-        : await core.store.write((tx) => storePast(tx, instance, core, [...fresh.values()]))
+      report.added += report.dryRun ? fresh.size : await store.write((tx) => past.store(tx, [...fresh.values()]))
 
       for (const message of slice.filter(needsFile)) {
-        assertRunning(instance)
+        this.#assertRunning()
         const file = files.get(message.attachment?.entry ?? '')
         const id = message.copy?.id ?? fresh.get(message)?.id
         if (!file || !id) {

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto'
-import type { Instance } from '../../fleet/instance/instance.js'
 import { chatKind } from '../../platform/base/address.js'
 import { MINUTE } from '../../platform/base/time.js'
 import type { MessageDetails } from '../../whatsapp/types.js'
@@ -15,7 +14,8 @@ export class Rows {
   readonly #counts = new Map<string, number>()
 
   constructor(
-    private readonly instance: Instance,
+    private readonly instanceId: string,
+    private readonly ownJid: string,
     private readonly chat: string,
     private readonly authors: Authors,
     private readonly usedIds: Set<string>,
@@ -23,7 +23,7 @@ export class Rows {
 
   /** A member who is known only by name has the group as sender. */
   partyOf(author: string): Party {
-    if (author === this.authors.self) return { direction: 'outbound', status: 'sent', sender: this.instance.ownJid }
+    if (author === this.authors.self) return { direction: 'outbound', status: 'sent', sender: this.ownJid }
     const member = chatKind(this.chat) === 'group' ? this.authors.jids.get(author) : undefined
     return { direction: 'inbound', status: 'received', sender: member ?? this.chat }
   }
@@ -32,7 +32,7 @@ export class Rows {
     const { author, text, attachment, at, edited } = message
     return {
       ...this.partyOf(author),
-      instance_id: this.instance.id,
+      instance_id: this.instanceId,
       id: this.#idOf(message),
       chat: this.chat,
       sender_name: author,

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto'
 import { setImmediate as breathe } from 'node:timers/promises'
 import type { Db } from '../../platform/db/store.js'
+import type { MessageRow } from '../archive/rows.js'
 import { inOrder, MEDIA_KINDS, messagesOf } from '../archive/rows.js'
-import type { MessageRow } from '../archive/view.js'
 import { unmarked } from './body.js'
 
 /** Little enough of an archived message to hold a whole chat in memory. */

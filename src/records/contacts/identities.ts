@@ -1,25 +1,35 @@
 import { LRUCache } from 'lru-cache'
-import type { Core } from '../../fleet/core.js'
-import type { Instance } from '../../fleet/instance/instance.js'
-import { isLid, phoneOf } from '../../platform/base/address.js'
-import { badRequest, messageOf, Refusal } from '../../platform/base/errors.js'
+import { isLid, phoneJid, phoneOf } from '../../platform/base/address.js'
 import { DAY, MINUTE } from '../../platform/base/time.js'
 import type { Db, Tx } from '../../platform/db/store.js'
-import { refile } from '../archive/refile.js'
+import type { Erasure } from './erasure.js'
 
 export const FOUND_MS = 30 * DAY
 /** Short, since the contact may be installing WhatsApp right now. */
-export const NOT_FOUND_MS = 10 * MINUTE
+const NOT_FOUND_MS = 10 * MINUTE
+
+/** What WhatsApp said when it was asked for a number: its JID, or null if it has none. */
+export interface LookUp {
+  jid: string | null
+  at: number
+}
+
+export const isFresh = ({ jid, at }: LookUp): boolean => Date.now() - at < (jid ? FOUND_MS : NOT_FOUND_MS)
 
 /** One identity per contact: the phone JID that WhatsApp knows them by, or their LID until that is learned. */
 export class Identities {
   readonly #phones = new LRUCache<string, string>({ maxSize: 500, sizeCalculation: () => 1 })
-  readonly #lookUps = new Map<string, Promise<string | null>>()
 
   constructor(
-    private readonly instance: Instance,
-    private readonly core: Core,
+    private readonly instanceId: string,
+    private readonly ownPhone: () => string | null,
   ) {}
+
+  /** The account itself. Empty until a number has logged in. */
+  get own(): string {
+    const phone = this.ownPhone()
+    return phone ? phoneJid(phone) : ''
+  }
 
   /** For a JID from the wire. */
   async canonical(db: Db, jid: string): Promise<string> {
@@ -33,7 +43,7 @@ export class Identities {
 
   /** For a JID from a client, which may be a spelling of the number that an earlier look-up has corrected. */
   async known(db: Db, jid: string): Promise<string> {
-    return phoneOf(jid) ? ((await this.#lastLookUp(db, jid))?.jid ?? jid) : this.canonical(db, jid)
+    return phoneOf(jid) ? ((await this.lastLookUp(db, jid))?.jid ?? jid) : this.canonical(db, jid)
   }
 
   /** A contact's one identity, and the LIDs that are known to be theirs. */
@@ -42,92 +52,52 @@ export class Identities {
     const rows = await db
       .selectFrom('lid_map')
       .select('lid')
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', this.instanceId)
       .where('phone', '=', phone)
       .execute()
     return [phone, ...rows.map(({ lid }) => lid)]
   }
 
-  /** The JID that WhatsApp names for a number. Asks once: look-ups count against an account like cold messages. */
-  async verify(jid: string): Promise<string> {
-    const phone = phoneOf(jid)
-    if (!phone) return jid
-    const asking = this.#lookUps.get(jid) ?? this.#lookUp(jid, phone).finally(() => this.#lookUps.delete(jid))
-    this.#lookUps.set(jid, asking)
-    const found = await asking
-    if (found) return found
-    throw badRequest('not_on_whatsapp', `${phone} is not on WhatsApp`, 'Check the number and its country code.')
-  }
-
-  async learn(tx: Tx, { lid, phone }: { lid: string; phone: string }): Promise<void> {
-    const before = await this.#mapping(tx.db, lid)
-    if (before?.phone === phone) return
-    await tx.db
+  /** Ties a LID to a number, and tells whether that is news. */
+  async tie({ db }: Tx, { lid, phone }: { lid: string; phone: string }): Promise<boolean> {
+    if ((await this.#mapping(db, lid))?.phone === phone) return false
+    await db
       .insertInto('lid_map')
-      .values({ instance_id: this.instance.id, lid, phone })
+      .values({ instance_id: this.instanceId, lid, phone })
       .onConflict((conflict) => conflict.columns(['instance_id', 'lid']).doUpdateSet({ phone }))
       .execute()
     this.#phones.delete(lid)
-    await this.move(tx, lid, phone)
+    return true
   }
 
-  /** Files everything that is kept under one JID under another. */
-  async move(tx: Tx, from: string, to: string): Promise<void> {
-    const { id } = this.instance
-    await refile(tx, this.instance, this.core, from, to)
-    if (await this.instance.handoff.isActive(tx.db, to)) {
-      await tx.db.deleteFrom('handoffs').where('instance_id', '=', id).where('chat', '=', from).execute()
-    }
-    for (const table of ['sends', 'handoffs'] as const) {
-      await tx.db.updateTable(table).set({ chat: to }).where('instance_id', '=', id).where('chat', '=', from).execute()
-    }
-    await this.instance.outbox.moveChat(tx, from, to)
-    await this.instance.guard.moveChat(tx, from, to)
+  lastLookUp(db: Db, asked: string): Promise<LookUp | undefined> {
+    return db
+      .selectFrom('number_lookups')
+      .select(['jid', 'at'])
+      .where('instance_id', '=', this.instanceId)
+      .where('asked', '=', asked)
+      .executeTakeFirst()
+  }
+
+  async storeLookUp({ db }: Tx, asked: string, answer: LookUp): Promise<void> {
+    await db
+      .insertInto('number_lookups')
+      .values({ instance_id: this.instanceId, asked, ...answer })
+      .onConflict((conflict) => conflict.columns(['instance_id', 'asked']).doUpdateSet(answer))
+      .execute()
+  }
+
+  /** The tie between number and LID stays, since an opt-out needs both to go on leaving them alone. */
+  async eraseChat(erasure: Erasure): Promise<void> {
+    await erasure.rows(['number_lookups', 'asked'], ['number_lookups', 'jid'])
   }
 
   #mapping(db: Db, lid: string): Promise<{ phone: string } | undefined> {
     return db
       .selectFrom('lid_map')
       .select('phone')
-      .where('instance_id', '=', this.instance.id)
+      .where('instance_id', '=', this.instanceId)
       .where('lid', '=', lid)
       .executeTakeFirst()
-  }
-
-  #lastLookUp(db: Db, asked: string): Promise<{ jid: string | null; at: number } | undefined> {
-    return db
-      .selectFrom('number_lookups')
-      .select(['jid', 'at'])
-      .where('instance_id', '=', this.instance.id)
-      .where('asked', '=', asked)
-      .executeTakeFirst()
-  }
-
-  async #lookUp(asked: string, phone: string): Promise<string | null> {
-    const { instance, core } = this
-    const last = await this.#lastLookUp(core.store.db, asked)
-    if (last && Date.now() - last.at < (last.jid ? FOUND_MS : NOT_FOUND_MS)) return last.jid
-    if (instance.guard.timelocked) return last?.jid ?? asked
-    const jid = await instance.link
-      .requireSession()
-      .account.lookUp(phone)
-      .catch((error: unknown) => {
-        throw new Refusal(
-          503,
-          'whatsapp_unavailable',
-          `${phone} could not be looked up: ${messageOf(error)}`,
-          'Nothing was sent. Try again.',
-        )
-      })
-    const answer = { jid, at: Date.now() }
-    await core.store.write(async (tx) => {
-      await tx.db
-        .insertInto('number_lookups')
-        .values({ instance_id: instance.id, asked, ...answer })
-        .onConflict((conflict) => conflict.columns(['instance_id', 'asked']).doUpdateSet(answer))
-        .execute()
-      if (jid && jid !== asked) await this.move(tx, asked, jid)
-    })
-    return jid
   }
 }

@@ -64,10 +64,10 @@ export const product: Kind<ProductDraft> = {
   },
   files: ({ image }) => [image],
   show: ({ text, product, image }) => ({ type: 'product', text, details: { product, sourceUrl: image.url } }),
-  make: async (draft, { instance, fetch }) => ({
+  make: async (draft, { identities, fetch }) => ({
     ...draft,
     image: await fetch({ ...draft.image, type: 'image' }),
-    seller: instance.ownJid,
+    seller: identities.own,
   }),
 }
 

@@ -2,7 +2,7 @@ import { chatKind } from '../../../platform/base/address.js'
 import { badRequest, forbidden, Refusal } from '../../../platform/base/errors.js'
 import { DAY, MINUTE } from '../../../platform/base/time.js'
 import { isAdmin } from '../../../records/archive/groups.js'
-import type { MessageRow } from '../../../records/archive/view.js'
+import type { MessageRow } from '../../../records/archive/rows.js'
 import type { MediaKind } from '../../../whatsapp/types.js'
 import type { InChat, Kind } from './kind.js'
 import { detailsOf, findStored, liveGroup, requireStored, targetOf } from './stored.js'
@@ -31,7 +31,7 @@ export const reaction: Kind<ReactionDraft> = {
         `messageId ${id} is not a stored message of this group, so its author is unknown`,
       )
     }
-    return { type: 'reaction', text, target: { id, fromMe, sender: fromMe ? scene.instance.ownJid : scene.chat } }
+    return { type: 'reaction', text, target: { id, fromMe, sender: fromMe ? scene.identities.own : scene.chat } }
   },
 }
 
@@ -63,9 +63,9 @@ export const edit: Kind<EditDraft> = {
 }
 
 async function administers(where: InChat): Promise<boolean> {
-  const { instance, core, chat } = where
-  const member = (await liveGroup(where))?.members.find(({ jid }) => jid === instance.ownJid)
-  return member ? member.role !== 'member' : isAdmin(core.store.db, instance.id, chat, instance.ownJid)
+  const { instanceId, db, identities, chat } = where
+  const member = (await liveGroup(where))?.members.find(({ jid }) => jid === identities.own)
+  return member ? member.role !== 'member' : isAdmin(db, instanceId, chat, identities.own)
 }
 
 export interface DeleteDraft {

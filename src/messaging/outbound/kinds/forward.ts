@@ -1,5 +1,5 @@
 import { badRequest } from '../../../platform/base/errors.js'
-import type { MessageRow } from '../../../records/archive/view.js'
+import type { MessageRow } from '../../../records/archive/rows.js'
 import type { Content, MessageType } from '../../../whatsapp/types.js'
 import type { Kind } from './kind.js'
 import { copyOf, detailsOf, requireStored } from './stored.js'
@@ -36,8 +36,8 @@ export function draftForward(row: MessageRow): ForwardDraft {
 
 export const forward: Kind<ForwardDraft> = {
   show: ({ shown }) => shown,
-  async make({ sourceChat, sourceId, shown }, { instance, core }) {
-    const source = { instance, core, chat: await instance.identities.known(core.store.db, sourceChat) }
+  async make({ sourceChat, sourceId, shown }, scene) {
+    const source = { ...scene, chat: await scene.identities.known(scene.db, sourceChat) }
     const row = await requireStored(source, sourceId)
     const { raw } = await copyOf(source, row)
     if (!raw && row.type !== 'text') {

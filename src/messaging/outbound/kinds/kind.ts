@@ -1,8 +1,9 @@
-import type { Core } from '../../../fleet/core.js'
-import type { Instance } from '../../../fleet/instance/instance.js'
 import { invalidField, required } from '../../../platform/base/errors.js'
-import type { MessageRow } from '../../../records/archive/view.js'
-import type { FileRequest } from '../../../records/media/library.js'
+import type { Db } from '../../../platform/db/store.js'
+import type { MessageRow } from '../../../records/archive/rows.js'
+import type { Identities } from '../../../records/contacts/identities.js'
+import type { FileRequest, MediaLibrary } from '../../../records/media/library.js'
+import type { SessionSource } from '../../../whatsapp/session-source.js'
 import type { Content, MessageDetails, Outgoing, OutgoingFile } from '../../../whatsapp/types.js'
 import type { FileBody, SendBody } from '../send-body.js'
 
@@ -14,10 +15,12 @@ export interface FileSource {
   field?: string
 }
 
-/** A chat of an instance. */
+/** A chat of an instance, with the means to read its messages and members. */
 export interface InChat {
-  instance: Instance
-  core: Core
+  instanceId: string
+  db: Db
+  identities: Identities
+  link: SessionSource
   chat: string
 }
 
@@ -27,6 +30,7 @@ export interface Scene extends InChat {
   to: string
   /** Fetches and converts a file, which lasts until the message has been made. */
   fetch(file: FileSource & FileRequest): Promise<OutgoingFile>
+  previewLink: MediaLibrary['previewLink']
   /** Adds to what the archive shows something that is known only now. */
   note(details: MessageDetails): void
 }

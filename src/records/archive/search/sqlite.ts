@@ -1,8 +1,8 @@
 import { sql } from 'kysely'
 import type { Store } from '../../../platform/db/store.js'
+import type { MessageQuery, MessageRow } from '../rows.js'
 import { MESSAGE_COLUMNS } from '../rows.js'
-import type { MessageRow } from '../view.js'
-import type { MessageQuery, Search } from './index.js'
+import type { Search } from './search.js'
 
 const SEQ_BITS = 21
 const SEQ_MASK = 2 ** SEQ_BITS - 1

@@ -14,7 +14,7 @@ import type { Device } from '../login/device.js'
 /** Anything that holds Signal keys: a phone, a device that the sandbox plays, or a paired client. */
 export type Reader = Phone | LinkedDevice | Device
 
-export function readerAt({ phone, linked, device }: Endpoint): Reader {
+function readerAt({ phone, linked, device }: Endpoint): Reader {
   return device ?? linked ?? phone
 }
 
@@ -23,7 +23,7 @@ export function phoneOf(reader: Reader): Phone {
   return 'phone' in reader ? reader.phone : reader
 }
 
-export function readersOf(network: Network, phone: Phone): Reader[] {
+function readersOf(network: Network, phone: Phone): Reader[] {
   const client = network.deviceOf(phone)
   return [phone, ...(client ? [client] : []), ...phone.devices]
 }

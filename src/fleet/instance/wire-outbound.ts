@@ -1,0 +1,118 @@
+import type { Guard } from '../../messaging/antiban/guard.js'
+import { Handoff } from '../../messaging/behavior/handoff.js'
+import { Etiquette } from '../../messaging/behavior/manners.js'
+import { Presence } from '../../messaging/behavior/presence.js'
+import type { Behavior } from '../../messaging/behavior/settings.js'
+import { Clearance } from '../../messaging/outbound/clearance.js'
+import { Dispatcher } from '../../messaging/outbound/dispatcher.js'
+import { FollowUps } from '../../messaging/outbound/follow-up.js'
+import { Outcomes } from '../../messaging/outbound/outcomes.js'
+import { SendQueue } from '../../messaging/outbound/queue.js'
+import { Renderer } from '../../messaging/outbound/render.js'
+import { Sender } from '../../messaging/outbound/sender.js'
+import { Transmitter } from '../../messaging/outbound/transmitter.js'
+import type { SessionSource } from '../../whatsapp/session-source.js'
+import type { Core } from '../core.js'
+import type { Basics } from './basics.js'
+import type { Delivery } from './wire-delivery.js'
+import type { Records } from './wire-records.js'
+export type Outbound = ReturnType<typeof wireOutbound>
+
+interface FromBelow {
+  link: SessionSource
+  guard: Guard
+  records: Records
+  delivery: Delivery
+}
+
+/** Builds a message's way out, from the queue through the gate to the wire, and the handoff that can stop it. */
+export function wireOutbound(basics: Basics, core: Core, { link, guard, records, delivery }: FromBelow) {
+  const { instanceId, tenantId, owner, log, signal, settings } = basics
+  const { store, timings, media, usage, tenants, metrics } = core
+  const { identities, topics, views, annotations, lookUps } = records
+  const { announcer, activity, outbox } = delivery
+  const behavior = (): Behavior => settings.current.behavior
+  const wake = (): void => dispatcher.wake()
+
+  const outcomes = new Outcomes({
+    owner,
+    identities,
+    usage,
+    views,
+    annotations,
+    announcer,
+    activity,
+    count: (outcome) => metrics.message(outcome),
+    onRoom: wake,
+  })
+  const queue = new SendQueue({ instanceId, store, identities, topics, outcomes, behavior, onWork: wake })
+  const handoff = new Handoff({
+    instanceId,
+    store,
+    log,
+    identities,
+    announcer,
+    activity,
+    outbox,
+    queue,
+    settings: () => settings.current.handoff,
+  })
+  const presence = new Presence(link, guard, behavior)
+  const etiquette = new Etiquette({ signal, link, guard, presence, behavior })
+  const renderer = new Renderer({
+    owner,
+    store,
+    link,
+    identities,
+    media,
+    interactiveMode: () => settings.current.interactiveMode,
+  })
+  const clearance = new Clearance({
+    owner,
+    store,
+    signal,
+    link,
+    guard,
+    identities,
+    usage,
+    etiquette,
+    renderer,
+    lookUps,
+    onOwnSend: (tx, chat) => handoff.touch(tx, chat),
+  })
+  const transmitter = new Transmitter({ instanceId, store, log, timings, signal, link, guard, outcomes, presence })
+  const dispatcher: Dispatcher = new Dispatcher({
+    owner,
+    store,
+    log,
+    timings,
+    signal,
+    link,
+    guard,
+    identities,
+    usage,
+    queue,
+    outcomes,
+    clearance,
+    transmitter,
+    suspended: () => Boolean(tenants.get(tenantId)?.suspended),
+  })
+  const sender = new Sender({
+    owner,
+    store,
+    timings,
+    link,
+    identities,
+    usage,
+    activity,
+    queue,
+    etiquette,
+    renderer,
+    clearance,
+    transmitter,
+    dispatcher,
+    refusalStatus: () => settings.current.refusalStatus,
+  })
+  const followUps = new FollowUps(instanceId, store, identities, renderer)
+  return { outcomes, queue, handoff, presence, dispatcher, sender, followUps }
+}

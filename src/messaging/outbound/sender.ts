@@ -1,0 +1,158 @@
+import type { Activity } from '../../delivery/activity.js'
+import { phoneOf, shown } from '../../platform/base/address.js'
+import type { Owner } from '../../platform/base/owner.js'
+import { iso, within } from '../../platform/base/time.js'
+import type { Timings } from '../../platform/base/timings.js'
+import type { Store, Tx } from '../../platform/db/store.js'
+import { summarize } from '../../records/archive/view.js'
+import type { Identities } from '../../records/contacts/identities.js'
+import type { Usage } from '../../records/tenants/usage.js'
+import { newMessageId } from '../../whatsapp/compose.js'
+import type { SessionSource } from '../../whatsapp/session-source.js'
+import type { Etiquette } from '../behavior/manners.js'
+import type { Clearance } from './clearance.js'
+import type { Dispatcher } from './dispatcher.js'
+import type { Order } from './draft.js'
+import { contentOf } from './draft.js'
+import type { SendQueue } from './queue.js'
+import type { Renderer } from './render.js'
+import { vetReferences } from './render.js'
+import type { Accepted, SendOutcome, Summary } from './send-outcome.js'
+import { failed } from './send-outcome.js'
+import type { Transmitter, Try } from './transmitter.js'
+export interface SendHooks {
+  /** Part of the commit that stores the message. */
+  remember?(tx: Tx, accepted: Accepted): Promise<void>
+  /** The message is on the wire, and its client is answered without an ack. */
+  onUnconfirmed(id: string): void
+}
+
+interface SenderNeeds {
+  owner: Owner
+  store: Store
+  timings: Timings
+  link: SessionSource
+  identities: Identities
+  usage: Usage
+  activity: Activity
+  queue: SendQueue
+  etiquette: Etiquette
+  renderer: Renderer
+  clearance: Clearance
+  transmitter: Transmitter
+  dispatcher: Dispatcher
+  refusalStatus: () => 200 | 429
+}
+
+/** Takes a client's order for one instance: into the queue, or through the gate and onto the wire while the client waits. */
+export class Sender {
+  constructor(private readonly needs: SenderNeeds) {}
+
+  get owner(): Owner {
+    return this.needs.owner
+  }
+
+  /** Refuses now what a queued order would fail on later. */
+  async vet({ to, request }: Order): Promise<void> {
+    const { store, identities, renderer } = this.needs
+    const chat = await identities.known(store.db, to)
+    await vetReferences(renderer.inChat(chat), request.draft, { queued: true })
+  }
+
+  async send(order: Order, hooks: SendHooks): Promise<SendOutcome> {
+    await this.needs.usage.assertQuota(this.needs.owner.tenantId)
+    return order.schedule ? this.#enqueue(order, hooks) : this.#sendNow(order, hooks)
+  }
+
+  async #enqueue(order: Order, { remember }: SendHooks): Promise<SendOutcome> {
+    const { store, identities, queue } = this.needs
+    const { request, schedule } = order
+
+    return store.write(async (tx) => {
+      await queue.assertRoom(tx)
+      const chat = await identities.known(tx.db, order.to)
+      const { id } = await queue.add(tx, { chat, origin: 'api', request, schedule })
+      const accepted = { ...this.#summaryOf(order, chat), messageId: id, queued: true, delayMs: 0 }
+      await remember?.(tx, accepted)
+      return { ...accepted, status: 'queued' }
+    })
+  }
+
+  #sendNow(order: Order, { remember, onUnconfirmed }: SendHooks): Promise<SendOutcome> {
+    const { store, timings, link, identities, activity, queue, clearance, dispatcher } = this.needs
+    const { request } = order
+    link.requireSession()
+    const work = async (own: (seq: number) => void, answer: (outcome: SendOutcome) => void): Promise<SendOutcome> => {
+      const send = { chat: await identities.known(store.db, order.to), origin: 'api', request } as const
+      const id = newMessageId()
+      const accept = (chat: string, delayMs: number): Accepted => ({
+        ...this.#summaryOf(order, chat),
+        messageId: id,
+        queued: false,
+        delayMs,
+      })
+      const cleared = await clearance.clear(send, {
+        patienceMs: 0.8 * timings.syncSendMs,
+        atMostMs: 0.8 * timings.syncSendMs,
+        claim: async (tx, { chat, raw, waitedMs }) => {
+          const { seq } = await queue.add(tx, { ...send, id, chat, raw })
+          await remember?.(tx, accept(chat, waitedMs))
+          tx.afterCommit(() => own(seq))
+          return seq
+        },
+      })
+      if (cleared.go === 'withdrawn') throw new Error('a synchronous send cannot be withdrawn')
+      if (cleared.go !== 'wire') {
+        const refusal = { ...this.#summaryOf(order, send.chat), rule: cleared.rule, reason: cleared.reason }
+        activity.add('warning', `A message to ${shown(send.chat)} was refused. ${cleared.reason}`)
+        return cleared.go === 'no'
+          ? { ...refusal, status: 'failed' }
+          : { ...refusal, status: 'rate_limited', waitMs: Math.ceil(cleared.ms) }
+      }
+      const accepted = accept(cleared.chat, cleared.waitedMs)
+      return this.#firstTry({ ...cleared, id, number: 1, request }, accepted, answer, onUnconfirmed)
+    }
+    return new Promise((answer, reject) => dispatcher.runDirect((own) => work(own, answer)).then(answer, reject))
+  }
+
+  /** Calls `answer` if the client would wait too long. The try goes on, and its row stays in hand until it ends. */
+  async #firstTry(
+    attempt: Try,
+    accepted: Accepted,
+    answer: (outcome: SendOutcome) => void,
+    onUnconfirmed: SendHooks['onUnconfirmed'],
+  ): Promise<SendOutcome> {
+    const { ackMs } = this.needs.timings
+    let onWire = false
+    const unfinished = (): SendOutcome => {
+      if (!onWire) return { ...accepted, status: 'queued' }
+      onUnconfirmed(attempt.id)
+      return { ...accepted, status: 'sent', confirmed: false }
+    }
+    const trying = this.needs.transmitter.send({
+      ...attempt,
+      onWire(out) {
+        onWire = out
+      },
+    })
+    // It has as long to reach the wire as it then has for its ack.
+    if (!(await within(ackMs, trying)) && !(onWire && (await within(ackMs, trying)))) answer(unfinished())
+    const result = await trying
+    if (result.is === 'failed') return failed(accepted, result.error)
+    return result.is === 'acked' ? { ...accepted, status: 'sent', confirmed: true } : unfinished()
+  }
+
+  #summaryOf({ request }: Order, chatJid: string): Summary {
+    const content = contentOf(request.draft)
+    return {
+      ...this.needs.etiquette.mannersOf(request),
+      instanceId: this.needs.owner.instanceId,
+      fromPhone: phoneOf(this.needs.identities.own) ?? '',
+      chatJid,
+      type: content.type,
+      message: content.type === 'reaction' ? content.text : summarize(content),
+      createdAt: iso(Date.now()),
+      refusalStatus: this.needs.refusalStatus(),
+    }
+  }
+}
