@@ -12,7 +12,7 @@ import { startStrictSandbox } from './strict.js'
 export { runCli, spawnCli } from './gateway.js'
 export { Respond, startReceiver } from './receiver.js'
 export { expectViolations } from './strict.js'
-export { gate, seeded, until } from './wait.js'
+export { gate, until } from './wait.js'
 
 export const KEY = 'operator-key-for-tests'
 
