@@ -32,9 +32,14 @@ const TYPE_NAMES: Record<string, string> = {
   array: 'an array',
 }
 
-/** An Ajv that reads OpenAPI 3.0 schemas. `components` must travel with each schema for its references to resolve. */
-export const createAjv = (coerce = false): Ajv =>
-  new Ajv({
+const SPEC_ID = 'openapi.yaml'
+
+/**
+ * Gives the check for an OpenAPI 3.0 schema. Each is compiled at its first use, which keeps start-up quick, and a
+ * schema that several refer to is compiled once.
+ */
+export function checksOf(spec: Spec, coerce = false): (schema: Schema) => ValidateFunction {
+  const ajv = new Ajv({
     coerceTypes: coerce ? 'array' : false,
     formats: FORMATS,
     strict: false,
@@ -42,7 +47,19 @@ export const createAjv = (coerce = false): Ajv =>
     logger: false,
     meta: false,
     validateSchema: false,
+    // Ajv's own pass over the code takes longer than writing it, and V8 does the same work for what runs often.
+    code: { optimize: false },
   })
+  const compiled = new Map<Schema, ValidateFunction>()
+  return (schema) => {
+    const known = compiled.get(schema)
+    if (known) return known
+    if (!ajv.schemas[SPEC_ID]) ajv.addSchema({ components: spec.components }, SPEC_ID)
+    const check = ajv.compile(JSON.parse(JSON.stringify(schema).replaceAll('"$ref":"#', `"$ref":"${SPEC_ID}#`)))
+    compiled.set(schema, check)
+    return check
+  }
+}
 
 function problemOf({ keyword, params, message }: ErrorObject, all: ErrorObject[]): string {
   switch (keyword) {
@@ -96,12 +113,15 @@ function screen(value: unknown, keys: (string | number)[]): void {
   }
 }
 
-/** Checks requests against the spec. A schema is compiled at its first use, which keeps start-up quick. */
+/** Checks requests against the spec. */
 export class Validator {
-  readonly #json = { ajv: createAjv(), compiled: new Map<Schema, ValidateFunction>() }
-  readonly #text = { ajv: createAjv(true), compiled: new Map<Schema, ValidateFunction>() }
+  readonly #json: (schema: Schema) => ValidateFunction
+  readonly #text: (schema: Schema) => ValidateFunction
 
-  constructor(private readonly spec: Spec) {}
+  constructor(private readonly spec: Spec) {
+    this.#json = checksOf(spec)
+    this.#text = checksOf(spec, true)
+  }
 
   /** The declared part of a JSON value, with its types as they came. */
   readJson(schema: Schema, value: unknown): unknown {
@@ -116,9 +136,7 @@ export class Validator {
 
   #read(schema: Schema, value: unknown, text: boolean): unknown {
     screen(value, [])
-    const { ajv, compiled } = text ? this.#text : this.#json
-    const validate = compiled.get(schema) ?? ajv.compile({ ...schema, components: this.spec.components })
-    compiled.set(schema, validate)
+    const validate = text ? this.#text(schema) : this.#json(schema)
     const declared = this.#declared(schema, value, text)
     if (!validate(declared)) throw refusalFor(validate.errors ?? [])
     return declared

@@ -1,6 +1,5 @@
-import type { ValidateFunction } from 'ajv'
 import { loadSpec, operationsOf, resolve, type Schema } from '../../src/http/spec.js'
-import { createAjv } from '../../src/http/validation.js'
+import { checksOf } from '../../src/http/validation.js'
 
 /** A copy in which no object may carry a field that it does not declare. */
 function closed<T>(node: T): T {
@@ -17,19 +16,10 @@ export const operations = operationsOf(spec)
   .map((operation) => ({ ...operation, pattern: new RegExp(`^${operation.path.replace(/\{\w+\}/g, '[^/]*')}/?$`) }))
   .sort((a, b) => a.path.split('{').length - b.path.split('{').length)
 
-const ajv = createAjv()
-// Most checks run only a few times, so compiling them quickly matters more than how fast they are.
-ajv.opts.inlineRefs = false
-ajv.opts.code.optimize = 0
-ajv.addSchema({ components: spec.components }, 'openapi.yaml')
-
-/** With its references led into the spec, so that a shared schema is compiled once for all that hold it. */
-const linked = (schema: Schema) => JSON.parse(JSON.stringify(schema).replaceAll('"$ref":"#', '"$ref":"openapi.yaml#'))
-const compiled = new Map<Schema, ValidateFunction>()
+const checkFor = checksOf(spec)
 
 export function checkValue(what: string, schema: Schema, value: unknown): void {
-  const validate = compiled.get(schema) ?? ajv.compile(linked(schema))
-  compiled.set(schema, validate)
+  const validate = checkFor(schema)
   if (validate(value)) return
   const problems = (validate.errors ?? []).map(
     ({ instancePath, message, params }) => `${instancePath || '/'} ${message} ${JSON.stringify(params)}`,
