@@ -41,12 +41,12 @@ await t.test('SIGTERM logs nobody out; linked numbers come back staggered, disco
 await t.test('a socket whose handling hangs is replaced, and a quiet one is left alone', async (t) => {
   const world = await startWorld(t, { timings: { deafMs: 2500 } })
   const [quiet, deaf] = [await world.link(), await world.link()]
-  deaf.account.stall(({ attrs }) => attrs.xmlns === 'encrypt')
+  // Only on the first socket: the next one may log in at any moment, and asks the same at once.
+  deaf.account.stall(({ attrs }) => attrs.xmlns === 'encrypt' && deaf.account.logins === 1)
   deaf.account.requestPreKeys()
   await until(async () =>
     (await deaf.get('/logs')).body.logs.some(({ message }) => message.includes('stopped making progress')),
   )
-  deaf.account.stall(null)
   await until(() => deaf.account.logins > 1)
   await world.customer().send(deaf.phone, 'Can you hear me?')
   await deaf.hook.waitFor('Can you hear me?')

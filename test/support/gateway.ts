@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { fileURLToPath } from 'node:url'
-import { COVERAGE_DIR, NODE_ARGS } from './node-args.cjs'
+import { COVERAGE_DIR, NODE_ARGS, NODE_VARIABLES } from './node-args.cjs'
 import { until } from './wait.js'
 
 const fromRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url))
@@ -14,7 +14,7 @@ const CLI = RUNS_BUILD ? [fromRoot('dist/cli.js')] : ['--import', import.meta.re
 /** Starts `wagate` with only the given environment. `exited` resolves to the exit code, or to the signal. */
 export function spawnCli(args, env, { cwd = env.DATA_DIR, nodeArgs = [], wrapper = [] } = {}) {
   const [command, ...rest] = [...wrapper, process.execPath, ...NODE_ARGS, ...nodeArgs, ...CLI, ...args]
-  const child = spawn(command, rest, { cwd, env: { PATH: process.env.PATH, TEST_COVERAGE_DIR: COVERAGE_DIR, ...env } })
+  const child = spawn(command, rest, { cwd, env: { PATH: process.env.PATH, ...NODE_VARIABLES, ...env } })
   const run = { child, output: '', exited: once(child, 'close').then(([code, signal]) => code ?? signal) }
   for (const stream of [child.stdout, child.stderr]) {
     stream.on('data', (chunk) => {
