@@ -155,7 +155,7 @@ t.test('a client that keeps dropping while messages stream in gets each once and
 })
 
 t.test('a reader that falls behind is dropped, costs others nothing, and can catch up', async (t) => {
-  const { events, store, instances } = world.gateway.services
+  const { store, instances } = world.gateway.services
   const options = { events: ['risk.changed'] }
   const [slow, quick] = [await listen(world, KEY, options), await listen(world, KEY, options)]
   slow.socket.pause()
@@ -163,7 +163,7 @@ t.test('a reader that falls behind is dropped, costs others nothing, and can cat
   const data = { oldRisk: 'low', newRisk: 'medium', score: 15, message: 'x'.repeat(256 * 1024) }
   let emitted = 0
   async function emit() {
-    await store.write((tx) => events.emit(tx, instances.get(shop.id), 'risk.changed', data))
+    await store.write((tx) => instances.get(shop.id).announcer.emit(tx, 'risk.changed', data))
     emitted++
     await until(() => quick.of('risk.changed').length === emitted)
   }
