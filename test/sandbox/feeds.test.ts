@@ -11,6 +11,7 @@ import {
   unrefLongTimers,
   until,
 } from '../support/plain-baileys.js'
+import { expectViolations } from '../support/strict.js'
 
 t.setTimeout(180_000)
 muteLibsignal(t)
@@ -45,23 +46,31 @@ await t.test('channels', async (t) => {
   const { sandbox, account, customer, client } = await linked(t)
   const acks = client.listen('ack,class:message')
 
-  await t.test("the client's posts reach the followers of its channel, files included, once for each id", async (t) => {
+  await t.test("the client's posts reach the followers of its channel, once for each id", async (t) => {
     const { id: jid } = await client.socket.newsletterCreate('Offers', 'Weekly')
     const channel = await until(() => sandbox.channels.find((made) => made.jid === jid))
     channel.follow(CUSTOMER)
     const id = await client.send(jid, 'Half price')
     await client.send(jid, 'Half price', id)
-    const file = await client.post(jid, { document: Buffer.from('price list'), mimetype: 'text/plain' })
-    t.equal(String(await sandbox.media.fetchPlain((await shown(customer, file)).message)), 'price list')
-    t.match(customer.inbox[0], { chat: jid, text: 'Half price' })
+    await client.roundTrip()
+    t.match(await shown(customer, id), { chat: jid, text: 'Half price' })
     t.same(
       channel.posts.map((post) => [post.id, post.serverId]),
-      [
-        [id, 100],
-        [file, 101],
-      ],
+      [[id, 100]],
     )
     await sees(t, acks, { attrs: { id, server_id: '100' } })
+  })
+
+  await t.test('a file that plain Baileys posts is refused, for its upload and its envelope', async (t) => {
+    const channel = sandbox.createChannel({ name: 'Prices', owner: BUSINESS })
+    channel.follow(CUSTOMER)
+    const id = await client.post(channel.jid, { document: Buffer.from('price list'), mimetype: 'text/plain' })
+    await sees(t, acks, { attrs: { id, error: '479' } })
+    t.same(
+      expectViolations(sandbox).map(({ rule }) => rule),
+      ['channel-mediatype', 'channel-upload'],
+    )
+    t.same([channel.posts, customer.inbox.filter((entry) => entry.id === id)], [[], []])
   })
 
   await t.test("another's channel can be found, followed and reacted to, but not written in", async (t) => {

@@ -129,7 +129,10 @@ await t.test('messages that refer to another', async (t) => {
     t.match(await tap({ buttonsMessage: { buttons: [{ buttonId: 'b' }] } }), {
       buttonsResponseMessage: { selectedButtonId: 'b' },
     })
-    const broken = new Set(expectViolations(sandbox).map(({ rule }) => rule))
-    t.same([...broken], ['biz'], 'plain Baileys sends menus without their node')
+    t.same(
+      expectViolations(sandbox).map(({ rule }) => rule),
+      ['biz', 'message-type', 'mediatype', 'biz', 'biz'],
+      'plain Baileys sends menus without their node, and a list with the wrong type and no mediatype',
+    )
   })
 })
