@@ -5,6 +5,7 @@ import {
   type GroupMetadata,
   isHostedLidUser,
   isHostedPnUser,
+  jidDecode,
   normalizeMessageContent,
   proto,
   type WASocket,
@@ -16,8 +17,9 @@ import {
 import { chatKind } from '../platform/base/address.js'
 import { within } from '../platform/base/time.js'
 import { type AddressForm, addressOf, findPeople, formOf, ownAddresses, type Person } from './addressing.js'
-import { type DeviceLists, hashOfDevices } from './devices/lists.js'
-import { openSessions } from './devices/sessions.js'
+import { type DeviceLists, deviceId, hashOfDevices } from './devices/lists.js'
+import { senderKeyOwner } from './devices/sender-key.js'
+import { withSessions } from './devices/sessions.js'
 import { onItsOwnServer } from './fixes/hosted-neighbours.js'
 import { userJid } from './jid.js'
 import { PrivacyTokens } from './privacy-tokens.js'
@@ -67,6 +69,18 @@ interface Parts {
   tokens?: BinaryNode[]
 }
 
+interface Ciphertexts {
+  participants: BinaryNode[]
+  /** The devices that got none because WhatsApp withheld their keys, and may give them at another try. */
+  withheld: string[]
+}
+
+/** A phone that is left out of a direct message or a story never learns of it, and so cannot ask for it. */
+function assertNoPhoneAmong(withheld: string[]): void {
+  const phone = withheld.find((jid) => deviceId(jid) === 0)
+  if (phone) throw new Error(`WhatsApp gave no keys for the phone of ${phone}`)
+}
+
 const isHosted = (jid: string): boolean =>
   Boolean(isHostedLidUser(jid) || isHostedPnUser(jid)) || jid.includes(`:${HOSTED_DEVICE}@`)
 
@@ -108,10 +122,13 @@ export class FirstCopies {
       deviceSentMessage: { destinationJid: to, message },
       messageContextInfo: message.messageContextInfo,
     }
-    const participants = await this.#encrypt(devices, message, envelopeOf(message, to).enc, ownCopy)
-    if (!participants.some(({ attrs }) => userJid(attrs.jid) === to)) {
-      throw new Error('WhatsApp gave no keys for any device of the recipient')
+    const { participants, withheld } = await this.#encrypt(devices, message, envelopeOf(message, to).enc, ownCopy)
+    // A laptop may never be opened again. Only a business that is hosted may do without a phone.
+    const reached = participants.map(({ attrs }) => attrs.jid ?? '')
+    if (!reached.some((jid) => jid === to || (isHosted(jid) && jidDecode(jid)?.user === jidDecode(to)?.user))) {
+      throw new Error("WhatsApp gave no keys for the recipient's phone")
     }
+    assertNoPhoneAmong(withheld)
     const toOther = to !== sender
     const parts: Parts = {
       to,
@@ -131,7 +148,7 @@ export class FirstCopies {
       catchUp: async (phash) => {
         if (!(await this.options.lists.doubt(to, phash, [sender, to]))) return undefined
         const missed = (await this.#devices([sender, to])).filter((jid) => !devices.includes(jid))
-        const late = await this.#encrypt(missed, message, envelopeOf(message, to).enc, ownCopy)
+        const { participants: late } = await this.#encrypt(missed, message, envelopeOf(message, to).enc, ownCopy)
         const attrs = { ...parts.attrs, device_fanout: 'false' }
         return late.length ? this.#assemble(letter, { ...parts, attrs, participants: late }) : undefined
       },
@@ -149,15 +166,15 @@ export class FirstCopies {
       ephemeralDuration,
     } = await this.#answer(this.options.group(to))
     const sender = addressOf(ownAddresses(this.socket), addressingMode)
-    // Baileys files the sender key under this name too, so one that the members already hold stays in use.
-    const thisDevice = (addressingMode === 'lid' ? this.socket.user?.lid : this.socket.user?.id) ?? sender
+    const thisDevice = senderKeyOwner(this.socket, addressingMode)
     const users = members.map(({ id }) => id)
     const devices = await this.#devices(users)
     const holders = async (): Promise<Record<string, boolean>> => (await keys.get('sender-key-memory', [to]))[to] ?? {}
     // The lost copy may have been the one that carried our sender key to the members.
     const known = letter.again ? {} : await holders()
     const needy = devices.filter((jid) => !known[jid])
-    const sealed = await this.#seal(letter, thisDevice, needy)
+    // One member holds nobody up: a device without our key still gets the ciphertext, and asks for the message again.
+    const { sealed } = await this.#seal(letter, thisDevice, needy)
     const others = devices.filter((jid) => userJid(jid) !== sender)
     const keyed = new Set(sealed.participants.map(({ attrs }) => attrs.jid))
     if (others.length && !others.some((jid) => known[jid] || keyed.has(jid))) {
@@ -170,7 +187,6 @@ export class FirstCopies {
     }
     return {
       stanza: await this.#assemble(letter, { to, sender, attrs, ...sealed }),
-      // A device that was left out has the ciphertext without its key, and asks for the message again.
       catchUp: (phash) => this.options.lists.doubt(to, phash, users).then(() => undefined),
       // Only now do they have the key: a stanza that is refused gives it to nobody.
       async onAccepted() {
@@ -188,7 +204,8 @@ export class FirstCopies {
     const addresses = (each: Person[]): string[] => each.map((person) => addressOf(person, form))
     // The account's own phone shows a story only if it is in the list too.
     const devices = await this.#devices(addresses([...people, own]))
-    const sealed = await this.#seal(letter, addressOf(own, 'lid'), devices)
+    const { sealed, withheld } = await this.#seal(letter, senderKeyOwner(this.socket), devices)
+    assertNoPhoneAmong(withheld)
     const viewers = new Set(addresses(people))
     if (!sealed.participants.some(({ attrs }) => viewers.has(userJid(attrs.jid)))) {
       throw new Error('WhatsApp gave no keys for anyone in the audience')
@@ -204,7 +221,7 @@ export class FirstCopies {
     { to, message }: Letter,
     meId: string,
     devices: string[],
-  ): Promise<Pick<Parts, 'participants' | 'shared'>> {
+  ): Promise<{ sealed: Pick<Parts, 'participants' | 'shared'>; withheld: string[] }> {
     const { enc } = envelopeOf(message, to)
     const { ciphertext, senderKeyDistributionMessage: key } = await this.socket.signalRepository.encryptGroupMessage({
       group: to,
@@ -213,31 +230,37 @@ export class FirstCopies {
     })
     const handOver = { senderKeyDistributionMessage: { groupId: to, axolotlSenderKeyDistributionMessage: key } }
     const takers = devices.filter((jid) => !isHosted(jid))
-    return {
-      participants: await this.#encrypt(takers, handOver, enc),
-      shared: { tag: 'enc', attrs: { v: '2', type: 'skmsg', ...enc }, content: ciphertext },
-    }
+    const { participants, withheld } = await this.#encrypt(takers, handOver, enc)
+    const shared = { tag: 'enc', attrs: { v: '2', type: 'skmsg', ...enc }, content: ciphertext }
+    return { sealed: { participants, shared }, withheld }
   }
 
   /** Every device of these users but this one. */
   async #devices(users: string[]): Promise<string[]> {
     const { user } = this.socket
     const devices = await this.#answer(this.socket.getUSyncDevices([...new Set(users)], true, false))
-    return devices.map(({ jid }) => onItsOwnServer(jid)).filter((jid) => jid !== user?.id && jid !== user?.lid)
+    // Baileys passes over a user whose list WhatsApp failed to give, but everyone has a phone.
+    const all = new Set([...devices.map(({ jid }) => onItsOwnServer(jid)), ...users])
+    return [...all].filter((jid) => jid !== user?.id && jid !== user?.lid)
   }
 
-  /** Leaves out the devices with which no session can be had. The account's own get `ownCopy`, if there is one. */
+  /** Leaves out only the devices for which WhatsApp gives no keys. The account's own get `ownCopy`, if there is one. */
   async #encrypt(
     devices: string[],
     message: proto.IMessage,
     enc: BinaryNode['attrs'],
     ownCopy?: proto.IMessage,
-  ): Promise<BinaryNode[]> {
+  ): Promise<Ciphertexts> {
     const { socket } = this
-    const reachable = await this.#answer(openSessions(socket, devices))
-    // Baileys throws only when it could encrypt for none of them.
-    const encrypted = await socket.createParticipantNodes(reachable, message, enc, ownCopy).catch(() => undefined)
-    return encrypted?.nodes ?? []
+    const participants: BinaryNode[] = []
+    const encrypting = withSessions(socket, devices, async (open) => {
+      // Baileys drops a device that fails without a word, and throws only when all of them do.
+      const encrypted = await socket.createParticipantNodes(open, message, enc, ownCopy).catch(() => undefined)
+      participants.push(...(encrypted?.nodes ?? []))
+      const done = new Set(participants.map(({ attrs }) => attrs.jid))
+      return open.filter((jid) => !done.has(jid))
+    })
+    return { withheld: await this.#answer(encrypting), participants }
   }
 
   async #assemble({ id, message }: Letter, parts: Parts): Promise<BinaryNode> {

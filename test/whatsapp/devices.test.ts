@@ -122,6 +122,116 @@ await t.test('what no device of its recipients could get is never called sent', 
   }
 })
 
+const isKeyQuery = ({ attrs }) => attrs.xmlns === 'encrypt' && attrs.type === 'get'
+const everyChat = (customer) => {
+  const group = groupOf(customer)
+  return {
+    direct: () => send(customer, 'Direct'),
+    story: () => story('Story', customer),
+    group: () => send(group.jid, 'Group'),
+  }
+}
+
+/** Starts something, and keeps back the answer to the query for that device's keys until `meanwhile` is done. */
+async function duringKeyQuery(device, start, meanwhile) {
+  let resolve = () => {}
+  const promise = new Promise((release) => {
+    resolve = release
+  })
+  let asked = false
+  account.slow((iq) => {
+    const users = getBinaryNodeChildren(getBinaryNodeChild(iq, 'key'), 'user')
+    const matches = users.some(({ attrs }) => attrs.jid === device.lid)
+    asked ||= matches
+    return matches
+  }, promise)
+  const started = start()
+  await until(() => asked, 'the query')
+  account.slow(null)
+  await meanwhile()
+  resolve()
+  return started
+}
+
+for (const kind of ['direct', 'story', 'group']) {
+  await t.test(`a phone that is reinstalled while a laptop's keys are fetched gets its copy (${kind})`, async (t) => {
+    const customer = world.customer()
+    const sending = everyChat(customer)[kind]
+    await shown(customer, await send(customer, 'Hello'))
+    const laptop = await acknowledged('devices', () => customer.linkDevice())
+    const id = await duringKeyQuery(laptop, sending, async () => {
+      await acknowledged('encrypt', () => customer.reinstall())
+      await acknowledged('devices', () => customer.linkDevice({ id: laptop.id }))
+    })
+    await until(() => copiesOf(id).length)
+    t.ok(targetsOf(id).includes(customer.lid))
+    await shown(customer, id)
+    t.same([copiesOf(id).length, customer.undecryptable], [1, []])
+  })
+}
+
+for (const [kind, keyless] of [
+  ['direct', true],
+  ['direct', 500],
+  ['story', 429],
+  ['story', 'missing'],
+]) {
+  await t.test(`a laptop's copy does not stand in for the phone's (${kind}, ${keyless})`, async (t) => {
+    const customer = world.customer()
+    const laptop = customer.linkDevice()
+    customer.keyless = keyless
+    const id = await everyChat(customer)[kind]()
+    t.same(copiesOf(id), [])
+    customer.keyless = false
+    for (const device of [customer, laptop]) t.has(await shown(device, id), { copies: 1 })
+  })
+}
+
+await t.test("one member's keys hold up no group, and that member gets the message by asking", async (t) => {
+  const [customer, other] = [world.customer(), world.customer()]
+  customer.keyless = 500
+  const id = await send(groupOf(customer, other).jid, 'For all')
+  for (const phone of [other, customer]) t.equal((await shown(phone, id)).text, 'For all')
+})
+
+await t.test('a laptop whose keys are withheld once gets the very message, or the answer to its request', async (t) => {
+  const customer = world.customer()
+  await send(customer, 'Hello')
+  const link = () => acknowledged('devices', () => customer.linkDevice({ keyless: 503 }))
+  const mendAfterOneQuery = (device) => {
+    let queries = 0
+    account.stall((iq) => {
+      if (isKeyQuery(iq) && ++queries > 1) device.keyless = false
+      return false
+    })
+  }
+  t.teardown(() => account.stall(null))
+  const laptop = await link()
+  mendAfterOneQuery(laptop)
+  t.ok(targetsOf(await send(customer, 'Again')).includes(laptop.lid))
+
+  const tablet = await link()
+  const id = await missedBy(tablet, () => send(groupOf(customer).jid, 'Asked for'))
+  mendAfterOneQuery(tablet)
+  await askAgain(tablet, id, { keys: false })
+  t.equal(copiesOf(id).length, 2)
+  t.equal((await shown(tablet, id)).text, 'Asked for')
+})
+
+await t.test('a viewer whose list of devices WhatsApp fails to give gets the story on their phone', async (t) => {
+  const [known, customer] = [world.customer(), world.customer()]
+  await story('First', known)
+  account.stall((iq) => {
+    const query = getBinaryNodeChild(getBinaryNodeChild(iq, 'usync'), 'query')
+    if (!getBinaryNodeChild(query, 'devices')) return false
+    const content = [{ tag: 'usync', attrs: {}, content: [{ tag: 'list', attrs: {}, content: [] }] }]
+    account.inject({ tag: 'iq', attrs: { id: iq.attrs.id, type: 'result', from: 's.whatsapp.net' }, content })
+    return true
+  })
+  t.teardown(() => account.stall(null))
+  t.ok(targetsOf(await story('Second', known, customer)).includes(customer.lid))
+})
+
 await t.test('a device gets the next message once it is linked, and none once it is removed', async (t) => {
   const customer = world.customer()
   const group = groupOf(customer)

@@ -23,7 +23,8 @@ import { envelopeOf } from '../write/stanza.js'
 import { addressesOf, type DeviceLists, deviceId, devicesOf } from './lists.js'
 import { joinedAfter } from './newcomers.js'
 import { asItReads } from './reworded.js'
-import { openSessions } from './sessions.js'
+import { senderKeyOwner } from './sender-key.js'
+import { withSessions } from './sessions.js'
 
 /** How often one device gets one message again. WhatsApp's own clients stop asking at this count. */
 const MAX_ANSWERS = 5
@@ -79,10 +80,17 @@ export class Retries {
       if (!id || answers >= MAX_ANSWERS || request.count > MAX_ANSWERS) continue
       if (!(await this.#find(request, id))) continue
       this.#answers.set(name, answers + 1)
-      mended ||= await this.#mendSession(request)
-      // Fetching keys takes long enough for the message to have been deleted meanwhile.
-      const message = mended && (await this.#find(request, id))
-      if (message) await this.socket.sendNode(await this.#stanza(request, id, message))
+      if (!mended) await this.#mendSession(request)
+      mended = true
+      await withSessions(this.socket, [request.device], async (device) => {
+        // Fetching keys takes long enough for the message to have been deleted meanwhile.
+        const message = await this.#find(request, id)
+        if (!message) return []
+        const stanza = await this.#stanza(request, id, message)
+        if (!stanza) return device
+        await this.socket.sendNode(stanza)
+        return []
+      })
     }
   }
 
@@ -121,7 +129,7 @@ export class Retries {
   }
 
   /** A first request without keys, from the installation that we know, is answered in the session that there is. */
-  async #mendSession({ receipt, device, person, count }: Request): Promise<boolean> {
+  async #mendSession({ receipt, device, person, count }: Request): Promise<void> {
     const ratchet = this.socket.signalRepository as Ratchet
     const session = extractE2ESessionFromRetryReceipt(receipt)
     const registration = getBinaryNodeChildUInt(receipt, 'registration', 4)
@@ -131,10 +139,10 @@ export class Retries {
     // If these keys are no good, the server is asked for others.
     if (session) await ratchet.injectE2ESession({ jid: device, session }).catch(() => {})
     await this.options.lists.heardFrom(device)
-    return (await openSessions(this.socket, [device])).length > 0
   }
 
-  async #stanza(request: Request, id: string, message: proto.IMessage): Promise<BinaryNode> {
+  /** Undefined if the session with the device has failed. */
+  async #stanza(request: Request, id: string, message: proto.IMessage): Promise<BinaryNode | undefined> {
     const { receipt, device, person, own, chat, shared, count } = request
     const { signalRepository, authState } = this.socket
     const peer = message.protocolMessage?.type === PEER_DATA_OPERATION_REQUEST_MESSAGE
@@ -143,7 +151,7 @@ export class Retries {
 
     let payload = message
     if (shared) {
-      const meId = addressOf(ownAddresses(this.socket), addressingMode ?? 'lid')
+      const meId = senderKeyOwner(this.socket, addressingMode)
       const key = await signalRepository.getSenderKeyDistributionMessage({ group: chat, meId })
       payload = {
         ...message,
@@ -152,7 +160,10 @@ export class Retries {
     } else if (own && !peer) {
       payload = { deviceSentMessage: { destinationJid: chat, message }, messageContextInfo: message.messageContextInfo }
     }
-    const { type, ciphertext } = await signalRepository.encryptMessage({ jid: device, data: encodeWAMessage(payload) })
+    const data = encodeWAMessage(payload)
+    const encrypted = await signalRepository.encryptMessage({ jid: device, data }).catch(() => undefined)
+    if (!encrypted) return undefined
+    const { type, ciphertext } = encrypted
 
     const envelope = envelopeOf(message, chat)
     const content: BinaryNode[] = [

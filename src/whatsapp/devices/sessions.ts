@@ -6,9 +6,16 @@ import {
   S_WHATSAPP_NET,
   type WASocket,
 } from '@whiskeysockets/baileys'
+import type { Ratchet } from '../ratchet.js'
 
 /** The code with which WhatsApp says that it holds no keys for a device. */
 const NO_KEYS = 406
+const TRY_LATER = [408, 429]
+/** How often one send asks for keys that are withheld. */
+const KEY_QUERIES = 2
+const MAX_ROUNDS = 4
+
+const isLasting = (code: number): boolean => code >= 400 && code < 500 && !TRY_LATER.includes(code)
 
 async function queryKeys(socket: WASocket, devices: string[]): Promise<BinaryNode[]> {
   const users = devices.map((jid) => ({ tag: 'user', attrs: { jid } }))
@@ -22,7 +29,8 @@ async function queryKeys(socket: WASocket, devices: string[]): Promise<BinaryNod
   } catch (error) {
     // Any other refusal of the whole query says nothing about one device, so the send is tried again.
     if (Number((error as { data?: unknown }).data) !== NO_KEYS) throw error
-    if (devices.length === 1) return []
+    const refusal = { tag: 'error', attrs: { code: String(NO_KEYS) } }
+    if (devices.length === 1) return users.map((user) => ({ ...user, content: [refusal] }))
     const half = Math.ceil(devices.length / 2)
     return [...(await queryKeys(socket, devices.slice(0, half))), ...(await queryKeys(socket, devices.slice(half)))]
   }
@@ -30,27 +38,62 @@ async function queryKeys(socket: WASocket, devices: string[]): Promise<BinaryNod
   return getBinaryNodeChildren(getBinaryNodeChild(answer, 'list'), 'user')
 }
 
-/**
- * Starts a Signal session with each of these devices that has none, and gives the devices that have one afterwards.
- * A device without usable keys is left out, and is asked for again at the next call. Baileys' `assertSessions` gives
- * up on all devices when one fails (Baileys #2521).
- */
-export async function openSessions(socket: WASocket, devices: string[]): Promise<string[]> {
-  const { signalRepository: repository } = socket
-  const lackingAmong = async (jids: string[]): Promise<string[]> => {
-    const lacking: string[] = []
-    for (const jid of jids) if (!(await repository.validateSession(jid)).exists) lacking.push(jid)
-    return lacking
-  }
-  const wanted = await lackingAmong(devices)
-  if (!wanted.length) return devices
+async function lackingAmong({ signalRepository }: WASocket, devices: string[]): Promise<string[]> {
+  const lacking: string[] = []
+  for (const jid of devices) if (!(await signalRepository.validateSession(jid)).exists) lacking.push(jid)
+  return lacking
+}
 
-  for (const user of await queryKeys(socket, wanted)) {
-    const alone = { tag: 'iq', attrs: {}, content: [{ tag: 'list', attrs: {}, content: [user] }] }
-    await parseAndInjectE2ESessions(alone, repository).catch((error) => {
-      if (!socket.ws.isOpen) throw error
-    })
+/** Starts a session from one device's part of an answer. Baileys gives up on all when one fails (Baileys #2521). */
+async function startSession(socket: WASocket, user: BinaryNode): Promise<'open' | 'keyless' | 'withheld'> {
+  const error = getBinaryNodeChild(user, 'error')
+  if (error) return isLasting(Number(error.attrs.code)) ? 'keyless' : 'withheld'
+  const alone = { tag: 'iq', attrs: {}, content: [{ tag: 'list', attrs: {}, content: [user] }] }
+  try {
+    await parseAndInjectE2ESessions(alone, socket.signalRepository)
+    return 'open'
+  } catch (failure) {
+    if (!socket.ws.isOpen) throw failure
+    return 'keyless'
   }
-  const keyless = new Set(await lackingAmong(wanted))
-  return devices.filter((jid) => !keyless.has(jid))
+}
+
+/** A device is keyless by WhatsApp's answer alone: one that has no session afterwards may just have lost it again. */
+async function openSessions(socket: WASocket, devices: string[]): Promise<{ open: string[]; withheld: string[] }> {
+  const wanted = await lackingAmong(socket, devices)
+  const outcomes = new Map<string | undefined, string>()
+  for (const user of wanted.length ? await queryKeys(socket, wanted) : []) {
+    outcomes.set(user.attrs.jid, await startSession(socket, user))
+  }
+  const failed = wanted.filter((jid) => outcomes.get(jid) !== 'open')
+  const closed = new Set(await lackingAmong(socket, failed))
+  return {
+    open: devices.filter((jid) => !closed.has(jid)),
+    withheld: [...closed].filter((jid) => outcomes.get(jid) !== 'keyless'),
+  }
+}
+
+/**
+ * Opens a Signal session with each device that has none, and has `encrypt` use them; it gives those for which it failed.
+ * A notice of a reinstall can close a session at any moment in between, so those get a new session and another turn,
+ * and it rejects rather than leave one out. A device without usable keys is skipped, and asked for at the next call.
+ *
+ * Resolves to the devices whose keys WhatsApp kept withholding for a reason that may pass.
+ */
+export async function withSessions(
+  socket: WASocket,
+  devices: string[],
+  encrypt: (devices: string[]) => Promise<string[]>,
+): Promise<string[]> {
+  let left = devices
+  for (let round = 1; left.length; round++) {
+    const { open, withheld } = await openSessions(socket, left)
+    const failed = open.length ? await encrypt(open) : []
+    if (!failed.length && round >= KEY_QUERIES) return withheld
+    if (round >= MAX_ROUNDS) throw new Error(`Nothing could be encrypted for ${failed.join(', ')}`)
+    // A session that is open and fails all the same is of no use.
+    if (failed.length) await (socket.signalRepository as Ratchet).closeSessions(failed)
+    left = [...failed, ...withheld]
+  }
+  return []
 }
