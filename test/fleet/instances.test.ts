@@ -191,7 +191,7 @@ t.test('the activity log is newest first, bounded, free of message text and kept
   t.notMatch(JSON.stringify(logs), 'private words')
 
   const { instances, store } = world.gateway.services
-  for (let n = 1; n <= 700; n++) instances.get(shop.id).activity.add('info', `entry ${n}`)
+  for (let n = 1; n <= 700; n++) instances.get(shop.id).delivery.activity.add('info', `entry ${n}`)
   t.has((await ok(shop.get('/logs?limit=2'))).logs, [{ message: 'entry 700' }, { message: 'entry 699' }])
   t.equal((await ok(shop.get('/logs'))).logs.length, 50)
   t.equal((await store.db.selectFrom('logs').select('seq').where('instance_id', '=', shop.id).execute()).length, 500)
