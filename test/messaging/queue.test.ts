@@ -85,7 +85,7 @@ await t.test('the queue has a cap', async (t) => {
     schedule: { sendAt: Date.now() + 3_600_000, expiresAt: null },
   }
   await store.write(async (tx) => {
-    for (let count = 1; count < QUEUE_CAP; count++) await instances.get(full.id).queue.add(tx, send)
+    for (let count = 1; count < QUEUE_CAP; count++) await instances.get(full.id).outbound.queue.add(tx, send)
   })
   const one = () => full.send(own.customer(), { message: 'Hi', sendAt: inSeconds(3600) })
   const answers = await Promise.all([one(), one()])
