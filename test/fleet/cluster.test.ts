@@ -1,10 +1,12 @@
 import { once } from 'node:events'
+import { createServer } from 'node:net'
+import { join } from 'node:path'
 import t from 'tap'
 import WebSocket from 'ws'
 import { parseConfig } from '../../src/platform/config.js'
 import { instanceClient, ok } from '../support/client.js'
 import { startCluster } from '../support/cluster.js'
-import { missingServers, query } from '../support/servers.js'
+import { freePort, missingServers, query } from '../support/servers.js'
 import { KEY, runCli, until } from '../support/world.js'
 
 async function listen(t, node, search, headers = {}) {
@@ -88,6 +90,24 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     t.equal((await ok(api.get('/api/usage'))).totals.sent, 2)
   })
 
+  await t.test('a number that is disconnected takes a queued send on every node, and no other', async (t) => {
+    const customer = world.customer()
+    const [, resting] = clinics
+    const body = { to: customer.number, message: 'When you are back', from_phone: resting.phone }
+    await ok(resting.post('/disconnect'))
+    await until(async () => (await ok(world.api.get('/api/health'))).instances.connected === 1)
+    for (const node of nodes) {
+      t.has(await node.as(apiKey).post('/api/send', body), { status: 400, body: { code: 'not_connected' } })
+      await ok(node.as(apiKey).post('/api/send', { ...body, message: node.url, queue: true }))
+    }
+    await ok(resting.post('/connect'))
+    await until(() => customer.inbox.length === nodes.length)
+    t.same(
+      customer.inbox.map(({ text }) => text),
+      nodes.map(({ url }) => url),
+    )
+  })
+
   await t.test('a file uploaded to one node is sent by another', async (t) => {
     const customer = world.customer()
     const { url } = await ok(other.as(apiKey).post('/api/upload', { data: btoa('a note'), mimeType: 'text/plain' }))
@@ -126,6 +146,17 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
 
   await t.test('a gateway that is not part of the cluster is refused', async (t) => {
     t.match(await runCli(['serve'], { ...world.env, REDIS_URL: '' }), { code: 1, output: 'Another wagate process' })
+  })
+
+  await t.test('a node that cannot reach Redis says so and does not start', async (t) => {
+    const redis = createServer((socket) => socket.destroy())
+    await once(redis.listen(0, '127.0.0.1'), 'listening')
+    t.teardown(() => redis.close())
+    const REDIS_URL = `redis://127.0.0.1:${redis.address().port}`
+    const NODE_URL = `http://127.0.0.1:${await freePort()}`
+    const env = { ...world.env, REDIS_URL, NODE_URL, PUBLIC_URL: nodes[0].url, MEDIA_DIR: join(world.dataDir, 'media') }
+    t.match(await runCli(['serve'], env), { code: 1, output: 'REDIS_URL cannot be used' })
+    t.equal((await world.describe()).nodes.length, 3)
   })
 
   await t.test('a drain fills the others up to their cap, and only a rebalance moves numbers back', async (t) => {
@@ -178,7 +209,8 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
   })
 
   await t.test('failed logins count across nodes, and a tenant is deleted wherever its numbers run', async (t) => {
-    await ok(nodes[0].api.delete(`/api/tenants/${tenant.id}`))
+    const remaining = clinics.find(({ account }) => account.linked)
+    await ok((await world.ownerOf(remaining)).api.delete(`/api/tenants/${tenant.id}`))
     t.same(await query(world.env.DATABASE_URL, `select id from instances where tenant_id = '${tenant.id}'`), [])
     await until(() => clinics.every(({ account }) => !account.linked))
     const statuses = []
