@@ -4,10 +4,6 @@ export class Timeline {
 
   constructor(readonly span: number) {}
 
-  get latest(): number | undefined {
-    return this.#times.at(-1)
-  }
-
   add(at: number): void {
     this.#times.push(at)
     const aged = this.#times.length - this.countAfter(at - this.span)
