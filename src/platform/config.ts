@@ -1,9 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { parseEnv } from 'node:util'
+import { parseEnvFile } from './base/env-file.js'
 import { messageOf, SetupError } from './base/errors.js'
 import { LOG_LEVELS, type LogLevel } from './base/logger.js'
-import { decodeText } from './base/text-file.js'
 import { type AllowList, parseAllowList } from './net/address-policy.js'
 
 export type Env = Record<string, string | undefined>
@@ -48,10 +47,12 @@ export interface Config {
 }
 
 /** The process's environment over the `.env` file, where there is one. */
-export function readEnvironment(file = '.env', env: Env = process.env): Env {
+export function readEnvironment(file = '.env', env: Env = process.env, warn = console.warn): Env {
   if (!existsSync(file)) return env
   try {
-    return { ...parseEnv(decodeText(readFileSync(file))), ...env }
+    const { values, warnings } = parseEnvFile(readFileSync(file))
+    for (const warning of warnings) warn(`${file}: ${warning}`)
+    return { ...values, ...env }
   } catch (error) {
     throw new SetupError(`${file}: ${messageOf(error)}`)
   }
