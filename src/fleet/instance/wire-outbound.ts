@@ -1,3 +1,5 @@
+import { Allowances } from '../../messaging/actions/allowance.js'
+import { Numbers } from '../../messaging/actions/numbers.js'
 import type { Guard } from '../../messaging/antiban/guard.js'
 import { Handoff } from '../../messaging/behavior/handoff.js'
 import { Etiquette } from '../../messaging/behavior/manners.js'
@@ -59,12 +61,15 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
   })
   const presence = new Presence(link, guard, behavior)
   const etiquette = new Etiquette({ signal, link, guard, presence, behavior })
+  const allowances = new Allowances(instanceId, store)
+  const numbers = new Numbers({ instanceId, store, link, guard, identities, lookUps, allowances })
   const renderer = new Renderer({
     owner,
     store,
     link,
     identities,
     media,
+    spellingOf: (phone) => numbers.spellingOf(phone),
     interactiveMode: () => settings.current.interactiveMode,
   })
   const clearance = new Clearance({

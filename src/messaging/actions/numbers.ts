@@ -1,5 +1,6 @@
 import { chatKind, parseChat, parsePhone, phoneJid, phoneOf } from '../../platform/base/address.js'
 import { badRequest, invalidField, Refusal } from '../../platform/base/errors.js'
+import { hasTwoSpellings } from '../../platform/base/phone.js'
 import type { Store } from '../../platform/db/store.js'
 import { readChat } from '../../records/archive/chats.js'
 import type { Identities } from '../../records/contacts/identities.js'
@@ -75,6 +76,21 @@ export class Numbers {
       `${phoneOf(asked)} is not on WhatsApp`,
       'Check the number and its country code.',
     )
+  }
+
+  /**
+   * The number that WhatsApp knows someone by whom a message only names. It is looked up only where it may differ,
+   * and a look-up that is refused or fails does not stop the message.
+   */
+  async spellingOf(phone: string): Promise<string> {
+    const { store, identities } = this.needs
+    const asked = phoneJid(phone)
+    if (hasTwoSpellings(phone)) {
+      await this.findPeople([asked]).catch((error: unknown) => {
+        if (!(error instanceof Refusal)) throw error
+      })
+    }
+    return phoneOf(await identities.known(store.db, asked)) ?? phone
   }
 
   /** One result for each input. One that is no phone number gets its own error and spoils nothing for the rest. */

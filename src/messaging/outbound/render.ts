@@ -1,3 +1,4 @@
+import { phoneJid, phoneOf } from '../../platform/base/address.js'
 import { messageOf, Refusal } from '../../platform/base/errors.js'
 import type { Owner } from '../../platform/base/owner.js'
 import type { Store } from '../../platform/db/store.js'
@@ -41,12 +42,26 @@ async function quoteOf(scene: Scene, id: string): Promise<OutgoingContext['quote
   return { ...(await targetOf(scene, row)), ...(await copyOf(scene, row)) }
 }
 
+/** A phone shows a mention only if the list and the `@number` in the text both name the account. */
+async function withKnownMentions(draft: Draft, spellingOf: Scene['spellingOf']): Promise<Draft> {
+  let result = draft
+  for (const jid of draft.mentions ?? []) {
+    const typed = phoneOf(jid)
+    const known = typed && (await spellingOf(typed))
+    if (!known || known === typed) continue
+    result = { ...result, mentions: result.mentions?.map((each) => (each === jid ? phoneJid(known) : each)) }
+    if ('text' in result && result.text) result.text = result.text.replace(new RegExp(`@${typed}\\b`, 'g'), `@${known}`)
+  }
+  return result
+}
+
 interface RendererNeeds {
   owner: Owner
   store: Store
   link: SessionSource
   identities: Identities
   media: MediaLibrary
+  spellingOf: Scene['spellingOf']
   interactiveMode: () => 'native' | 'text'
 }
 
@@ -55,7 +70,8 @@ export class Renderer {
   constructor(private readonly needs: RendererNeeds) {}
 
   /** Makes the WhatsApp message for a draft, fetching and uploading its files. */
-  async render(chat: string, draft: Draft): Promise<Rendered> {
+  async render(chat: string, asked: Draft): Promise<Rendered> {
+    const draft = await withKnownMentions(asked, this.needs.spellingOf)
     const { owner, store, media, interactiveMode } = this.needs
     const known = await readChat(store.db, owner.instanceId, chat)
     const to = known?.address ?? chat
@@ -64,6 +80,7 @@ export class Renderer {
     const scene: Scene = {
       ...this.inChat(chat),
       to,
+      spellingOf: this.needs.spellingOf,
       previewLink: (text) => media.previewLink(text),
       async fetch(request) {
         const { file, dispose } = await media.prepare(request, owner.tenantId)
@@ -74,6 +91,7 @@ export class Renderer {
         noted = { ...noted, ...details }
       },
     }
+    if (draft !== asked) scene.note({ mentions: draft.mentions })
     await vetReferences(scene, draft)
     const context: OutgoingContext = {
       quoted: draft.quotedId ? await quoteOf(scene, draft.quotedId) : undefined,

@@ -1,5 +1,6 @@
-import { parsePhoneNumberFromString } from 'libphonenumber-js'
-import { badRequest, type Refusal } from './errors.js'
+import { asTyped, parsePhone } from './phone.js'
+
+export { parsePhone }
 
 export type ChatKind = 'direct' | 'group' | 'status' | 'channel' | 'broadcast'
 
@@ -29,41 +30,9 @@ export function chatKind(jid: string): ChatKind {
   return jid.endsWith('@broadcast') ? 'broadcast' : 'direct'
 }
 
-/** Drops direction marks and other invisible characters that come along with a copy and paste. */
-const visible = (input: string | number): string =>
-  String(input)
-    .normalize('NFKC')
-    .replace(/\p{Cf}/gu, '')
-    .trim()
-
-const PHONE_JID = /^\+?(\d+)(?::\d+)?@(?:s\.whatsapp\.net|c\.us)$/i
-
-/** A phone number as people type it, as digits with the country code. */
-export function parsePhone(input: string | number, field: string): string {
-  const typed = visible(input)
-  const refuse = (problem: string): Refusal =>
-    badRequest(
-      'invalid_phone',
-      `${field} "${typed.slice(0, 40)}" ${problem}`,
-      'Give the number with its country code, such as 447700900123 or +44 7700 900123.',
-    )
-  const text = PHONE_JID.exec(typed)?.[1] ?? typed.replace(/^(?:tel|whatsapp):/i, '')
-  if (!/^[(\s]*\+?[\d\s().\p{Pd}]+$/u.test(text)) throw refuse('is not a phone number')
-  const digits = text.replace('(0)', '').replace(/\D/g, '').replace(/^00/, '')
-  // "(202) 555-0123" would otherwise be read as a number in Egypt.
-  if (digits.startsWith('0') || /^(?:\(\d{3}\)\s?|\d{3}[-.])\d{3}[-.\s]\d{4}$/.test(text)) {
-    throw refuse('is a national number: it has no country code')
-  }
-  // Mexican accounts keep a 1 after the country code that the numbering plan has dropped.
-  if (/^521\d{10}$/.test(digits)) return digits
-  const number = parsePhoneNumberFromString(`+${digits}`)
-  if (!number?.isPossible()) throw refuse('is not a possible phone number, or lacks its country code')
-  return number.number.slice(1)
-}
-
 /** A phone number or the JID of a contact, group or channel, as a JID. */
 export function parseChat(input: string | number, field: string): string {
-  const typed = visible(input)
+  const typed = asTyped(input)
   const lid = /^(\d+)(?::\d+)?@lid$/.exec(typed)
   if (lid) return `${lid[1]}@lid`
   if (/^(?:\d[\d-]*@(?:g\.us|newsletter|broadcast)|status@broadcast)$/.test(typed)) return typed

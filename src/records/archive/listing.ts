@@ -1,5 +1,6 @@
 import { invalidField } from '../../platform/base/errors.js'
 import { type Page, type PageRequest, pageSize } from '../../platform/base/page.js'
+import { digitsIn } from '../../platform/base/phone.js'
 import { fold } from './search/terms.js'
 
 /** Where a list of things without a `seq` stands: a number to sort by, and a JID or id to break ties. */
@@ -24,7 +25,7 @@ export interface Listing<Row> {
 export async function pageOf<Row>(request: PageRequest & { q?: string }, list: Listing<Row>): Promise<Page<Row>> {
   const size = pageSize(request)
   const typed = request.q?.trim() ?? ''
-  const wanted = /^\+?\d[\d\s-]*$/.test(typed) ? typed.replace(/\D/g, '') : fold(typed)
+  const wanted = digitsIn(typed) ?? fold(typed)
   const limit = wanted ? SCAN : size + 1
   const rows: Row[] = []
   for (let after = readPlace(request); rows.length <= size; await new Promise(setImmediate)) {

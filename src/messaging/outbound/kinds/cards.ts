@@ -35,6 +35,13 @@ function readContact({ displayName, phoneNumber: typed }: ContactBody, field: st
   return { displayName, phoneNumber, vcard: ['BEGIN:VCARD', 'VERSION:3.0', `FN:${name}`, tel, 'END:VCARD'].join('\n') }
 }
 
+/** The card's "Message" button opens the `waid`. The number to dial stays as it was given. */
+const withAccount = (card: ContactCard, phoneNumber: string): ContactCard => ({
+  ...card,
+  phoneNumber,
+  vcard: card.vcard.replace(/^(TEL;.*waid=)\d+/m, `$1${phoneNumber}`),
+})
+
 export const contact: Kind<ContactDraft> = {
   read({ contactCard, contactCards = [] }) {
     const contacts = contactCards.map((card, at) => readContact(card, `contactCards[${at}]`))
@@ -43,7 +50,15 @@ export const contact: Kind<ContactDraft> = {
     return { type: 'contact', contacts }
   },
   show: ({ contacts }) => ({ type: 'contact', text: '', details: { contacts } }),
-  make: ({ contacts }) => ({ type: 'contacts', contacts }),
+  async make(draft, { spellingOf, note }) {
+    const contacts: ContactCard[] = []
+    for (const card of draft.contacts) {
+      const known = card.phoneNumber && (await spellingOf(card.phoneNumber))
+      contacts.push(known && known !== card.phoneNumber ? withAccount(card, known) : card)
+    }
+    if (contacts.some((card, at) => card !== draft.contacts[at])) note({ contacts })
+    return { type: 'contacts', contacts }
+  },
 }
 
 export interface ProductDraft {

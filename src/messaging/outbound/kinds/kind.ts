@@ -31,6 +31,8 @@ export interface Scene extends InChat {
   /** Fetches and converts a file, which lasts until the message has been made. */
   fetch(file: FileSource & FileRequest): Promise<OutgoingFile>
   previewLink: MediaLibrary['previewLink']
+  /** The number that WhatsApp knows someone by, which may have other digits than the one that is dialled. */
+  spellingOf(phone: string): Promise<string>
   /** Adds to what the archive shows something that is known only now. */
   note(details: MessageDetails): void
 }
