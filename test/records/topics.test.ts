@@ -1,5 +1,6 @@
 import t from 'tap'
 import { Matcher } from '../../src/records/topics/matcher.js'
+import { readRulesTable } from '../../src/records/topics/table.js'
 import { importInto, SAVED, writeExport } from '../support/chat-exports.js'
 import { ok } from '../support/client.js'
 import { startWorld, until } from '../support/world.js'
@@ -46,6 +47,7 @@ await t.test('a table gives the same rules in every form', async (t) => {
     'a title and empty rows': `Keywords, topics and more;;\n;;\n\n${table.replaceAll(',', ';').replaceAll('\n', ';\n;;\n')}`,
     'other columns, in Spanish':
       'Nº,Padre,Palabra clave,Nota\n1,Salud,vacuna*,\n2,"Educación; SALUD",comedor escolar,"dos\nlíneas"\n3,educacion,maestría',
+    'empty rows by the thousand, above the header too': '\n'.repeat(99) + table + '\n \n,,\n"",""\n'.repeat(15_000),
     'a column for each topic':
       'Keyword\tTopic 1\tTopic 2\nvacuna*\t\tSalud\ncomedor\u00a0escolar\tEducación\tSalud\nmaestría\tEducación',
   }
@@ -66,6 +68,9 @@ await t.test('rules that cannot be read are refused, naming the line, and the ol
     ['keyword,topic\n,Health', /^Line 2 has no keyword/],
     ['keyword,topic\na,T\n"flu,Health\nb,T', /^Line 3 opens a quote/],
     ['keyword,topic\n---,T', /^Line 2 .* no letter/],
+    [`keyword,topic\na,T${'\n'.repeat(60_000)}flu,`, /^Line 60002 has no topic/],
+    [`keyword,topic\na${'\u0301\u0323'.repeat(200_000)},T`, /^Line 2 has a keyword of more than 100/],
+    [`keyword,topic\na${',T'.repeat(5000)}`, /^Line 2 is beyond the limit of 200 topics/],
     ['PK\x03\x04', /workbook/],
     [russian, /^Line 3 is neither UTF-8 nor Windows-1252/],
     [Buffer.from('keyword,topic\nflu,Educaci\x97n', 'latin1'), /^Line 2 is neither/],
@@ -79,6 +84,19 @@ await t.test('rules that cannot be read are refused, naming the line, and the ol
   })
   t.same((await ok(shop.get('/topics/rules'))).rules, RULES)
   t.match((await upload(russian, '?encoding=windows-1251')).body.rules[1], { keyword: 'грипп' })
+})
+
+await t.test('other work gets its turns while a long table is read', async (t) => {
+  const lines = ['keyword,topic', 'flu,Health,', ...Array(3000).fill('cold,Health')]
+  await readRulesTable(lines.slice(0, 2))
+  let turns = 0
+  let next = setImmediate(function count() {
+    turns++
+    next = setImmediate(count)
+  })
+  t.equal((await readRulesTable(lines)).length, 3001)
+  clearImmediate(next)
+  t.ok(turns > 30, `${turns} turns`)
 })
 
 await t.test('messages carry their topics, and are filtered and counted by them', async (t) => {

@@ -1,5 +1,5 @@
 import { readRulesTable } from '../../records/topics/table.js'
-import { readTableText } from '../../records/topics/table-text.js'
+import { readTableLines } from '../../records/topics/table-text.js'
 import type { Handlers } from '../binding.js'
 import { withFileBody } from '../file-body.js'
 
@@ -13,8 +13,8 @@ export function topicHandlers() {
     },
 
     async importTopicRules({ instance, query, request }) {
-      const { text, encoding } = await withFileBody(request, ({ file }) => readTableText(file, query.encoding))
-      return { success: true, encoding, rules: await instance.records.topics.replace(await readRulesTable(text)) }
+      const { lines, encoding } = await withFileBody(request, ({ file }) => readTableLines(file, query.encoding))
+      return { success: true, encoding, rules: await instance.records.topics.replace(await readRulesTable(lines)) }
     },
 
     applyTopicRules: async ({ instance, body }) => ({

@@ -1,11 +1,15 @@
 import { badRequest } from '../../platform/base/errors.js'
 import { fold } from '../archive/search/terms.js'
+import { inTurns } from './in-turns.js'
 import { type TopicRule, tokensOf } from './matcher.js'
 
 const MOST_RULES = 5000
 const MOST_TOPICS = 200
 const LONGEST_KEYWORD = 100
 const LONGEST_TOPIC = 64
+/** Longer text is refused untidied: normalizing a run of accents takes the square of its length. */
+const LONGEST_RAW = 1000
+const MOST_TOPICS_GIVEN = 5 * MOST_TOPICS
 
 /** A rule as it was given. `where` names its place in the request, for errors. */
 export interface GivenRule extends TopicRule {
@@ -21,13 +25,15 @@ export const tidy = (text: string): string =>
     .trim()
 
 /** Checks rules and joins those of one keyword. Of two spellings of a keyword or topic, the first is kept. */
-export function settleRules(given: GivenRule[]): TopicRule[] {
+export async function settleRules(given: GivenRule[]): Promise<TopicRule[]> {
   const rules = new Map<string, TopicRule>()
   const spellings = new Map<string, string>()
-  for (const { where, ...raw } of given) {
+  await inTurns(given, ({ where, ...raw }) => {
     const refuse = (problem: string): Error => badRequest('invalid_rules', `${where} ${problem}`)
-    const keyword = tidy(raw.keyword)
-    const topics = raw.topics.map(tidy).filter(Boolean)
+    const clean = (text: string): string => (text.trim().length > LONGEST_RAW ? text : tidy(text))
+    if (raw.topics.length > MOST_TOPICS_GIVEN) throw refuse(`is beyond the limit of ${MOST_TOPICS} topics`)
+    const keyword = clean(raw.keyword)
+    const topics = raw.topics.map(clean).filter(Boolean)
     if (!keyword) throw refuse('has no keyword')
     if (keyword.length > LONGEST_KEYWORD) throw refuse(`has a keyword of more than ${LONGEST_KEYWORD} characters`)
     const words = tokensOf(keyword).join(' ')
@@ -46,6 +52,6 @@ export function settleRules(given: GivenRule[]): TopicRule[] {
     }
     if (rules.size > MOST_RULES) throw refuse(`is beyond the limit of ${MOST_RULES} keywords`)
     if (spellings.size > MOST_TOPICS) throw refuse(`is beyond the limit of ${MOST_TOPICS} topics`)
-  }
+  })
   return [...rules.values()]
 }

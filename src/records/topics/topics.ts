@@ -32,7 +32,7 @@ export class Topics {
   }
 
   async replace(given: GivenRule[]): Promise<TopicRule[]> {
-    const settled = settleRules(given)
+    const settled = await settleRules(given)
     const rules = JSON.stringify(settled)
     await this.store.write(async (tx) => {
       await tx.db
