@@ -3,6 +3,7 @@ import { Lanes } from '../platform/base/lanes.js'
 import { Listeners } from '../platform/base/listeners.js'
 import { newId } from '../platform/base/tokens.js'
 import type { Tx } from '../platform/db/store.js'
+import { removeAll } from '../records/archive/removal.js'
 import { actsFor, type Caller, maySee } from '../records/tenants/caller.js'
 import type { Core } from './core.js'
 import type { Notice } from './instance/instance.js'
@@ -183,7 +184,8 @@ export class Registry {
     if (this.#instances.get(instance.id) !== instance) return stillListed
     this.#instances.delete(instance.id)
     await instance.stop()
-    for (const table of ['messages', 'deliveries', 'events', 'journal'] as const) {
+    await removeAll({ store, media }, instance.id, (all) => all)
+    for (const table of ['deliveries', 'events', 'journal'] as const) {
       while (await this.#deleteBatch(table, instance.id));
     }
     await store.write(async (tx) => {
@@ -206,7 +208,7 @@ export class Registry {
     await Promise.all(this.all().map((instance) => instance.stop()))
   }
 
-  async #deleteBatch(table: 'messages' | 'deliveries' | 'events' | 'journal', instanceId: string): Promise<boolean> {
+  async #deleteBatch(table: 'deliveries' | 'events' | 'journal', instanceId: string): Promise<boolean> {
     const { numDeletedRows } = await this.core.store.write(({ db }) =>
       db
         .deleteFrom(table)

@@ -5,6 +5,7 @@ import { DAY } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import type { Store } from '../../platform/db/store.js'
 import { removeAll } from '../../records/archive/removal.js'
+import { purgeSearch } from '../../records/archive/search/purge.js'
 import type { MediaLibrary } from '../../records/media/library.js'
 import type { RuntimeSettings } from './settings.js'
 
@@ -65,6 +66,8 @@ export class Retention {
       const instances = await this.parts.store.db.selectFrom('instances').select('id').execute()
       for (const { id } of instances) await this.#pruneMessages(id, ago(messagesDays))
     }
+    // Finishes any large removal that a stop has cut short.
+    await purgeSearch(this.parts.store, () => this.#stopped)
     if (mediaDays !== null && !this.#stopped) await this.parts.media.expire(ago(mediaDays))
   }
 

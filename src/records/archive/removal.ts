@@ -3,6 +3,7 @@ import type { MediaLibrary } from '../media/library.js'
 import { READ } from './chats.js'
 import type { MessageQuery, MessageRow } from './rows.js'
 import { messagesOf } from './rows.js'
+import { bulkThreshold, inBulk, purgeSearch } from './search/purge.js'
 
 interface Parts {
   store: Store
@@ -34,13 +35,20 @@ export async function removeAll(
   which: (query: MessageQuery) => MessageQuery,
   stopped = (): boolean => false,
 ): Promise<number> {
+  const { store, media } = parts
+  const selected = which(messagesOf(store.db, instanceId))
+  const threshold = await bulkThreshold(store)
+  const bulk = threshold && (await selected.limit(1).offset(threshold).executeTakeFirst())
   let removed = 0
   while (!stopped()) {
-    const rows = await which(messagesOf(parts.store.db, instanceId)).limit(BATCH).execute()
+    const rows = await selected.limit(BATCH).execute()
     if (!rows.length) break
-    await parts.store.write((tx) => removeMessages(tx, parts.media, rows))
+    await store.write((tx) =>
+      bulk ? inBulk(tx, () => removeMessages(tx, media, rows)) : removeMessages(tx, media, rows),
+    )
     removed += rows.length
   }
+  if (bulk) await purgeSearch(store, stopped)
   return removed
 }
 

@@ -2,6 +2,7 @@ import { chatKind, parseChat } from '../../platform/base/address.js'
 import { invalidField } from '../../platform/base/errors.js'
 import type { Db, Store } from '../../platform/db/store.js'
 import { BY_MEMBER, STORIES } from '../archive/rows.js'
+import { purgeSearch } from '../archive/search/purge.js'
 import type { ChatKeeper } from './chat-keeper.js'
 import type { Erased, Written } from './erasure.js'
 import { Erasure } from './erasure.js'
@@ -39,6 +40,8 @@ export class ContactEraser {
     const jids = await identities.aliases(store.db, jid)
     const erasure = new Erasure(instanceId, store, jids, await writtenBy(store.db, instanceId, jids))
     for (const keeper of this.keepers()) await keeper.eraseChat?.(erasure)
+    // An earlier try may have been cut short after its last message.
+    await purgeSearch(store)
     return erasure.erased
   }
 }
