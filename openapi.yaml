@@ -1408,6 +1408,7 @@ paths:
                   description: Added to every request. Values read back as `***`, and writing `***` keeps one.
                   maxProperties: 20
                 enabled: { type: boolean }
+                includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
             example: { url: https://crm.example.com/events, events: [message.received, message.status] }
       responses:
         "201":
@@ -1471,6 +1472,7 @@ paths:
                   description: Added to every request. Values read back as `***`, and writing `***` keeps one.
                   maxProperties: 20
                 enabled: { type: boolean }
+                includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
             example: { enabled: false }
       responses:
         "200":
@@ -4636,6 +4638,38 @@ paths:
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
+  /api/instances/{instanceId}/messages/{messageId}/order:
+    parameters:
+      - { $ref: "#/components/parameters/instanceId" }
+      - { $ref: "#/components/parameters/messageId" }
+    get:
+      operationId: getOrder
+      tags: [Chats]
+      summary: Fetch an order's lines
+      description: Asks WhatsApp what is in the cart that a message of type `order` announces. The answer is not stored.
+      responses:
+        "200":
+          description: The order. Amounts are in whole units of the currency.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, order]
+                properties:
+                  success: { type: boolean }
+                  order:
+                    type: object
+                    required: [id, subtotal, total, currency, lines]
+                    properties:
+                      id: { type: string }
+                      subtotal: { type: number, nullable: true }
+                      total: { type: number, nullable: true }
+                      currency: { type: string, nullable: true }
+                      lines: { type: array, items: { $ref: "#/components/schemas/OrderLine" } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
   /api/instances/{instanceId}/messages/{messageId}/star:
     parameters:
       - { $ref: "#/components/parameters/instanceId" }
@@ -6151,6 +6185,8 @@ components:
           enum: [native, text]
           description: Whether buttons and lists go out as tappable controls or as numbered text.
         forwardGroups: { type: boolean, description: Post group messages to the instance webhook too. }
+        webhookIncludeRaw:
+          { type: boolean, description: Add the whole message to the instance webhook's payload as `raw`. }
         webhookTimeoutMs:
           type: integer
           minimum: 1000
@@ -6174,6 +6210,8 @@ components:
           enum: [native, text]
           description: Whether buttons and lists go out as tappable controls or as numbered text.
         forwardGroups: { type: boolean, description: Post group messages to the instance webhook too. }
+        webhookIncludeRaw:
+          { type: boolean, description: Add the whole message to the instance webhook's payload as `raw`. }
         webhookTimeoutMs:
           type: integer
           minimum: 1000
@@ -6297,6 +6335,12 @@ components:
           event,
           event_answer,
           pin,
+          channel_invite,
+          sticker_pack,
+          poll_result,
+          phone_request,
+          story_mention,
+          part,
           keep,
           album,
           product,
@@ -6347,13 +6391,12 @@ components:
             longitude: { type: number }
             name: { type: string }
             address: { type: string }
+            url: { type: string }
+            accuracyMeters: { type: integer }
         contacts: { type: array, items: { $ref: "#/components/schemas/ContactCard" } }
         choices:
           type: array
-          items:
-            type: object
-            required: [id, text]
-            properties: { id: { type: string }, text: { type: string } }
+          items: { $ref: "#/components/schemas/Choice" }
           description: The buttons or rows on offer.
         choiceId: { type: string, description: The button or row that was picked. }
         quotedId: { type: string }
@@ -6361,11 +6404,11 @@ components:
         targetId:
           {
             type: string,
-            description: "The message that a reaction, edit, delete, vote, event answer, pin or keep is about.",
+            description: "The message that a reaction, edit, delete, vote, event answer, pin, keep or part is about.",
           }
         missing:
           type: string
-          enum: [view_once, absent, undecryptable]
+          enum: [view_once, absent, undecryptable, phone_only]
           description: Why a placeholder has no content.
         unknownType: { type: string, description: WhatsApp's name for a kind that the gateway cannot read. }
         mentions:
@@ -6391,6 +6434,7 @@ components:
             options:
               type: array
               items: { type: string }
+            correctOption: { type: string, description: "Of a quiz." }
             selectable: { type: integer, description: How many one person may pick; 0 for any number. }
         votes:
           type: array
@@ -6410,6 +6454,7 @@ components:
                 name: { type: string }
                 address: { type: string }
             joinLink: { type: string }
+            call: { type: boolean, description: "It is a scheduled call." }
             cancelled: { type: boolean }
         answer:
           type: string
@@ -6422,29 +6467,31 @@ components:
             images: { type: integer }
             videos: { type: integer }
         albumId: { type: string }
-        product:
+        product: { $ref: "#/components/schemas/SharedProduct" }
+        catalog:
           type: object
           properties:
             id: { type: string }
             title: { type: string }
             description: { type: string }
-            price: { type: number }
-            currency: { type: string }
-            retailerId: { type: string }
-            url: { type: string }
+            productIds: { type: array, items: { type: string } }
         order:
           type: object
           properties:
             id: { type: string }
             title: { type: string }
             items: { type: integer }
+            status: { type: string }
             total: { type: number }
             currency: { type: string }
         payment:
           type: object
           properties:
+            status: { type: string, enum: [requested, sent, declined, cancelled, invoiced, invited] }
             amount: { type: number }
             currency: { type: string }
+            requestId: { type: string, description: "The message that asked for the payment." }
+            expiresAt: { type: string }
         invite:
           type: object
           required: [groupJid, code]
@@ -6461,20 +6508,152 @@ components:
             properties:
               title: { type: string }
               text: { type: string }
-              choices:
-                type: array
-                items:
-                  type: object
-                  required: [id, text]
-                  properties:
-                    id: { type: string }
-                    text: { type: string }
+              choices: { type: array, items: { $ref: "#/components/schemas/Choice" } }
+              product: { $ref: "#/components/schemas/SharedProduct" }
         story:
           type: object
           properties:
             backgroundColor: { type: string }
             font: { type: integer }
         rawType: { type: string, description: WhatsApp's name for what a raw message holds. }
+        pages: { type: integer }
+        quotedFromMe: { type: boolean, description: "The account wrote the quoted message." }
+        quotedChat: { type: string, description: "The group or `status@broadcast`, when the quoted message is there." }
+        quotedProduct: { $ref: "#/components/schemas/SharedProduct" }
+        mentionsAll: { type: boolean }
+        mentionedMe:
+          {
+            type: boolean,
+            description: "The account is mentioned by number, by LID, by @all, or through a mention of the message's own group.",
+          }
+        memberLabel: { type: string, description: "The tag that the author wears in the group." }
+        referral: { $ref: "#/components/schemas/Referral" }
+        disappearingSeconds: { type: integer, description: "How long phones keep the message." }
+        forwardedOften: { type: boolean }
+        guests: { type: integer, description: "How many others come with one who answers an event." }
+        part: { $ref: "#/components/schemas/PartRole" }
+        groupMentions:
+          type: array
+          items:
+            type: object
+            required: [groupJid]
+            properties:
+              groupJid: { type: string }
+              groupName: { type: string }
+        results:
+          type: array
+          items:
+            type: object
+            required: [option, votes]
+            properties:
+              option: { type: string }
+              votes: { type: number }
+        form:
+          type: object
+          description: "What a contact filled in, as their phone sent it."
+          required: [name, values]
+          properties:
+            name: { type: string }
+            values: { type: object, additionalProperties: true }
+        entryPoint:
+          type: object
+          description: "How the contact came to the chat, whether or not by an advertisement."
+          properties:
+            source: { type: string }
+            app: { type: string }
+            externalSource: { type: string }
+            externalMedium: { type: string }
+            utmSource: { type: string }
+            utmCampaign: { type: string }
+            campaignId: { type: string }
+        channel:
+          type: object
+          description: "The channel that the message was forwarded from, or that it invites to."
+          properties:
+            jid: { type: string }
+            role: { type: string, enum: [admin, follower] }
+            name: { type: string }
+        stickerPack:
+          type: object
+          required: [stickers]
+          properties:
+            publisher: { type: string }
+            description: { type: string }
+            stickers: { type: integer }
+            name: { type: string }
+    Choice:
+      type: object
+      required: [id, text]
+      properties:
+        id: { type: string }
+        text: { type: string }
+        description: { type: string }
+        url: { type: string }
+        phoneNumber: { type: string }
+        copyCode: { type: string }
+        kind: { type: string, description: "WhatsApp's name for any other sort of button. `params` has what it holds." }
+        params: { type: object, additionalProperties: true }
+    SharedProduct:
+      type: object
+      properties:
+        id: { type: string }
+        title: { type: string }
+        description: { type: string }
+        price: { type: number }
+        salePrice: { type: number }
+        currency: { type: string }
+        retailerId: { type: string }
+        url: { type: string }
+    Referral:
+      type: object
+      nullable: true
+      description: "The advertisement or post that the contact tapped. Null in a webhook when there is none."
+      properties:
+        ctwaClid: { type: string, description: "The click's id, by which Meta ties a sale to the advertisement." }
+        sourceId: { type: string }
+        sourceType: { type: string }
+        sourceUrl: { type: string }
+        sourceApp: { type: string }
+        title: { type: string }
+        body: { type: string }
+        advertiser: { type: string }
+        mediaType: { type: string, enum: [image, video] }
+        mediaUrl: { type: string }
+        thumbnailUrl: { type: string }
+        websiteUrl: { type: string }
+        greeting: { type: string }
+        ref: { type: string }
+        ctaPayload: { type: string }
+        conversionSource: { type: string }
+        conversionData: { type: string, description: "Base64." }
+    PartRole:
+      type: string
+      enum: [hd, hevc, motion, event_cover, poll_option, other]
+    MessagePart:
+      type: object
+      description: "A further file of a message, such as the HD copy of a photo."
+      required: [id, role, mimeType, mediaUrl]
+      properties:
+        id: { type: string }
+        role: { $ref: "#/components/schemas/PartRole" }
+        mimeType: { type: string, nullable: true }
+        mediaUrl: { type: string, nullable: true }
+    WholeMessage:
+      type: object
+      nullable: true
+      additionalProperties: true
+      description: "WhatsApp's protobuf `Message` without keys, secrets and thumbnails. Only for a webhook or subscription that asks for it."
+    OrderLine:
+      type: object
+      required: [productId, name, variant, quantity, price, currency, imageUrl]
+      properties:
+        productId: { type: string, nullable: true }
+        variant: { type: string, nullable: true }
+        quantity: { type: number, nullable: true }
+        price: { type: number, nullable: true, description: Of one. }
+        currency: { type: string, nullable: true }
+        imageUrl: { type: string, nullable: true }
+        name: { type: string, nullable: true }
     Message:
       type: object
       required:
@@ -6520,6 +6699,8 @@ components:
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
+        parts: { type: array, items: { $ref: "#/components/schemas/MessagePart" } }
+        raw: { $ref: "#/components/schemas/WholeMessage" }
         mediaUrl:
           type: string
           nullable: true
@@ -6616,6 +6797,8 @@ components:
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
+        parts: { type: array, items: { $ref: "#/components/schemas/MessagePart" } }
+        raw: { $ref: "#/components/schemas/WholeMessage" }
         mediaUrl:
           type: string
           nullable: true
@@ -6706,6 +6889,8 @@ components:
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
+        parts: { type: array, items: { $ref: "#/components/schemas/MessagePart" } }
+        raw: { $ref: "#/components/schemas/WholeMessage" }
         mediaUrl:
           type: string
           nullable: true
@@ -7236,6 +7421,11 @@ components:
         human_mode: { type: boolean }
         quoted_message: { type: string, nullable: true }
         quoted_message_id: { type: string, nullable: true }
+        referral: { $ref: "#/components/schemas/Referral" }
+        mentions: { type: array, items: { type: string }, description: JIDs. }
+        mentioned_me: { type: boolean }
+        details: { $ref: "#/components/schemas/MessageDetails" }
+        raw: { $ref: "#/components/schemas/WholeMessage" }
         button_id: { type: string, nullable: true, description: The button or list row that was picked. }
         latitude: { type: number, nullable: true }
         longitude: { type: number, nullable: true }
@@ -7243,7 +7433,7 @@ components:
         missing:
           type: string
           nullable: true
-          enum: [view_once, absent, undecryptable, null]
+          enum: [view_once, absent, undecryptable, phone_only, null]
           description: Why a placeholder has no content.
         topics: { type: array, items: { type: string }, description: From the topic rules that its text matched. }
     WebhookConfig:
@@ -7509,6 +7699,7 @@ components:
           description: Added to every request. Values read back as `***`, and writing `***` keeps one.
           maxProperties: 20
         enabled: { type: boolean }
+        includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
         createdAt: { type: string, format: date-time }
     Delivery:
       type: object

@@ -2630,6 +2630,31 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/instances/{instanceId}/messages/{messageId}/order": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+                /** @description A WhatsApp message id. */
+                messageId: components["parameters"]["messageId"];
+            };
+            cookie?: never;
+        };
+        /**
+         * Fetch an order's lines
+         * @description Asks WhatsApp what is in the cart that a message of type `order` announces. The answer is not stored.
+         */
+        get: operations["getOrder"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/instances/{instanceId}/messages/{messageId}/star": {
         parameters: {
             query?: never;
@@ -3641,6 +3666,8 @@ export interface components {
             interactiveMode: "native" | "text";
             /** @description Post group messages to the instance webhook too. */
             forwardGroups: boolean;
+            /** @description Add the whole message to the instance webhook's payload as `raw`. */
+            webhookIncludeRaw?: boolean;
             /** @description How long a webhook may take to answer. Starts at 30000. */
             webhookTimeoutMs: number;
             /**
@@ -3661,6 +3688,8 @@ export interface components {
             interactiveMode?: "native" | "text";
             /** @description Post group messages to the instance webhook too. */
             forwardGroups?: boolean;
+            /** @description Add the whole message to the instance webhook's payload as `raw`. */
+            webhookIncludeRaw?: boolean;
             /** @description How long a webhook may take to answer. Starts at 30000. */
             webhookTimeoutMs?: number;
             /**
@@ -3729,7 +3758,7 @@ export interface components {
             disconnectReason: components["schemas"]["DisconnectReason"];
         };
         /** @enum {string} */
-        MessageType: "text" | "image" | "video" | "audio" | "document" | "sticker" | "location" | "contact" | "buttons" | "list" | "button_reply" | "list_reply" | "reaction" | "edit" | "delete" | "placeholder" | "unknown" | "poll" | "vote" | "event" | "event_answer" | "pin" | "keep" | "album" | "product" | "order" | "payment" | "group_invite" | "carousel" | "timer" | "raw";
+        MessageType: "text" | "image" | "video" | "audio" | "document" | "sticker" | "location" | "contact" | "buttons" | "list" | "button_reply" | "list_reply" | "reaction" | "edit" | "delete" | "placeholder" | "unknown" | "poll" | "vote" | "event" | "event_answer" | "pin" | "channel_invite" | "sticker_pack" | "poll_result" | "phone_request" | "story_mention" | "part" | "keep" | "album" | "product" | "order" | "payment" | "group_invite" | "carousel" | "timer" | "raw";
         /**
          * @description Only ever moves forward. `sent` means that WhatsApp has acknowledged it.
          * @enum {string}
@@ -3764,24 +3793,23 @@ export interface components {
                 longitude: number;
                 name?: string;
                 address?: string;
+                url?: string;
+                accuracyMeters?: number;
             };
             contacts?: components["schemas"]["ContactCard"][];
             /** @description The buttons or rows on offer. */
-            choices?: {
-                id: string;
-                text: string;
-            }[];
+            choices?: components["schemas"]["Choice"][];
             /** @description The button or row that was picked. */
             choiceId?: string;
             quotedId?: string;
             quotedText?: string;
-            /** @description The message that a reaction, edit, delete, vote, event answer, pin or keep is about. */
+            /** @description The message that a reaction, edit, delete, vote, event answer, pin, keep or part is about. */
             targetId?: string;
             /**
              * @description Why a placeholder has no content.
              * @enum {string}
              */
-            missing?: "view_once" | "absent" | "undecryptable";
+            missing?: "view_once" | "absent" | "undecryptable" | "phone_only";
             /** @description WhatsApp's name for a kind that the gateway cannot read. */
             unknownType?: string;
             /** @description JIDs. */
@@ -3799,6 +3827,8 @@ export interface components {
             };
             poll?: {
                 options: string[];
+                /** @description Of a quiz. */
+                correctOption?: string;
                 /** @description How many one person may pick; 0 for any number. */
                 selectable: number;
             };
@@ -3815,6 +3845,8 @@ export interface components {
                     address?: string;
                 };
                 joinLink?: string;
+                /** @description It is a scheduled call. */
+                call?: boolean;
                 cancelled?: boolean;
             };
             /** @enum {string} */
@@ -3826,25 +3858,29 @@ export interface components {
                 videos: number;
             };
             albumId?: string;
-            product?: {
+            product?: components["schemas"]["SharedProduct"];
+            catalog?: {
                 id?: string;
                 title?: string;
                 description?: string;
-                price?: number;
-                currency?: string;
-                retailerId?: string;
-                url?: string;
+                productIds?: string[];
             };
             order?: {
                 id?: string;
                 title?: string;
                 items?: number;
+                status?: string;
                 total?: number;
                 currency?: string;
             };
             payment?: {
+                /** @enum {string} */
+                status?: "requested" | "sent" | "declined" | "cancelled" | "invoiced" | "invited";
                 amount?: number;
                 currency?: string;
+                /** @description The message that asked for the payment. */
+                requestId?: string;
+                expiresAt?: string;
             };
             invite?: {
                 groupJid: string;
@@ -3855,10 +3891,8 @@ export interface components {
             cards?: {
                 title?: string;
                 text: string;
-                choices?: {
-                    id: string;
-                    text: string;
-                }[];
+                choices?: components["schemas"]["Choice"][];
+                product?: components["schemas"]["SharedProduct"];
             }[];
             story?: {
                 backgroundColor?: string;
@@ -3866,6 +3900,131 @@ export interface components {
             };
             /** @description WhatsApp's name for what a raw message holds. */
             rawType?: string;
+            pages?: number;
+            /** @description The account wrote the quoted message. */
+            quotedFromMe?: boolean;
+            /** @description The group or `status@broadcast`, when the quoted message is there. */
+            quotedChat?: string;
+            quotedProduct?: components["schemas"]["SharedProduct"];
+            mentionsAll?: boolean;
+            /** @description The account is mentioned by number, by LID, by @all, or through a mention of the message's own group. */
+            mentionedMe?: boolean;
+            /** @description The tag that the author wears in the group. */
+            memberLabel?: string;
+            referral?: components["schemas"]["Referral"];
+            /** @description How long phones keep the message. */
+            disappearingSeconds?: number;
+            forwardedOften?: boolean;
+            /** @description How many others come with one who answers an event. */
+            guests?: number;
+            part?: components["schemas"]["PartRole"];
+            groupMentions?: {
+                groupJid: string;
+                groupName?: string;
+            }[];
+            results?: {
+                option: string;
+                votes: number;
+            }[];
+            /** @description What a contact filled in, as their phone sent it. */
+            form?: {
+                name: string;
+                values: {
+                    [key: string]: unknown;
+                };
+            };
+            /** @description How the contact came to the chat, whether or not by an advertisement. */
+            entryPoint?: {
+                source?: string;
+                app?: string;
+                externalSource?: string;
+                externalMedium?: string;
+                utmSource?: string;
+                utmCampaign?: string;
+                campaignId?: string;
+            };
+            /** @description The channel that the message was forwarded from, or that it invites to. */
+            channel?: {
+                jid?: string;
+                /** @enum {string} */
+                role?: "admin" | "follower";
+                name?: string;
+            };
+            stickerPack?: {
+                publisher?: string;
+                description?: string;
+                stickers: number;
+                name?: string;
+            };
+        };
+        Choice: {
+            id: string;
+            text: string;
+            description?: string;
+            url?: string;
+            phoneNumber?: string;
+            copyCode?: string;
+            /** @description WhatsApp's name for any other sort of button. `params` has what it holds. */
+            kind?: string;
+            params?: {
+                [key: string]: unknown;
+            };
+        };
+        SharedProduct: {
+            id?: string;
+            title?: string;
+            description?: string;
+            price?: number;
+            salePrice?: number;
+            currency?: string;
+            retailerId?: string;
+            url?: string;
+        };
+        /** @description The advertisement or post that the contact tapped. Null in a webhook when there is none. */
+        Referral: {
+            /** @description The click's id, by which Meta ties a sale to the advertisement. */
+            ctwaClid?: string;
+            sourceId?: string;
+            sourceType?: string;
+            sourceUrl?: string;
+            sourceApp?: string;
+            title?: string;
+            body?: string;
+            advertiser?: string;
+            /** @enum {string} */
+            mediaType?: "image" | "video";
+            mediaUrl?: string;
+            thumbnailUrl?: string;
+            websiteUrl?: string;
+            greeting?: string;
+            ref?: string;
+            ctaPayload?: string;
+            conversionSource?: string;
+            /** @description Base64. */
+            conversionData?: string;
+        } | null;
+        /** @enum {string} */
+        PartRole: "hd" | "hevc" | "motion" | "event_cover" | "poll_option" | "other";
+        /** @description A further file of a message, such as the HD copy of a photo. */
+        MessagePart: {
+            id: string;
+            role: components["schemas"]["PartRole"];
+            mimeType: string | null;
+            mediaUrl: string | null;
+        };
+        /** @description WhatsApp's protobuf `Message` without keys, secrets and thumbnails. Only for a webhook or subscription that asks for it. */
+        WholeMessage: {
+            [key: string]: unknown;
+        } | null;
+        OrderLine: {
+            productId: string | null;
+            variant: string | null;
+            quantity: number | null;
+            /** @description Of one. */
+            price: number | null;
+            currency: string | null;
+            imageUrl: string | null;
+            name: string | null;
         };
         Message: {
             /** @description The WhatsApp message id. */
@@ -3885,6 +4044,8 @@ export interface components {
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
+            parts?: components["schemas"]["MessagePart"][];
+            raw?: components["schemas"]["WholeMessage"];
             /** @description A signed link that expires. Read the message again for a fresh one. */
             mediaUrl: string | null;
             /** @enum {string|null} */
@@ -3948,6 +4109,8 @@ export interface components {
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
+            parts?: components["schemas"]["MessagePart"][];
+            raw?: components["schemas"]["WholeMessage"];
             /** @description A signed link that expires. Read the message again for a fresh one. */
             mediaUrl: string | null;
             /** @enum {string|null} */
@@ -4002,6 +4165,8 @@ export interface components {
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
+            parts?: components["schemas"]["MessagePart"][];
+            raw?: components["schemas"]["WholeMessage"];
             /** @description A signed link that expires. Read the message again for a fresh one. */
             mediaUrl: string | null;
             /** @enum {string|null} */
@@ -4384,6 +4549,12 @@ export interface components {
             human_mode: boolean;
             quoted_message: string | null;
             quoted_message_id?: string | null;
+            referral?: components["schemas"]["Referral"];
+            /** @description JIDs. */
+            mentions?: string[];
+            mentioned_me?: boolean;
+            details?: components["schemas"]["MessageDetails"];
+            raw?: components["schemas"]["WholeMessage"];
             /** @description The button or list row that was picked. */
             button_id?: string | null;
             latitude?: number | null;
@@ -4393,7 +4564,7 @@ export interface components {
              * @description Why a placeholder has no content.
              * @enum {string|null}
              */
-            missing?: "view_once" | "absent" | "undecryptable" | null;
+            missing?: "view_once" | "absent" | "undecryptable" | "phone_only" | null;
             /** @description From the topic rules that its text matched. */
             topics?: string[];
         };
@@ -4600,6 +4771,8 @@ export interface components {
                 [key: string]: string;
             };
             enabled: boolean;
+            /** @description Add the whole message as `data.raw` to events that show one. */
+            includeRaw?: boolean;
             /** Format: date-time */
             createdAt: string;
         };
@@ -7433,6 +7606,8 @@ export interface operations {
                         [key: string]: string;
                     };
                     enabled?: boolean;
+                    /** @description Add the whole message as `data.raw` to events that show one. */
+                    includeRaw?: boolean;
                 };
             };
         };
@@ -7511,6 +7686,8 @@ export interface operations {
                         [key: string]: string;
                     };
                     enabled?: boolean;
+                    /** @description Add the whole message as `data.raw` to events that show one. */
+                    includeRaw?: boolean;
                 };
             };
         };
@@ -11349,6 +11526,44 @@ export interface operations {
                         chatJid: string;
                         /** @description The oldest stored message. */
                         beforeMessageId: string;
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    getOrder: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+                /** @description A WhatsApp message id. */
+                messageId: components["parameters"]["messageId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The order. Amounts are in whole units of the currency. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        order: {
+                            id: string;
+                            subtotal: number | null;
+                            total: number | null;
+                            currency: string | null;
+                            lines: components["schemas"]["OrderLine"][];
+                        };
                     };
                 };
             };

@@ -23,6 +23,8 @@ export interface ChatChange {
   unread?: number
   markedUnread?: boolean
   disappearingSeconds?: number
+  /** When the timer was set, if not just now. */
+  timerSetAt?: number
   blocked?: boolean
   name?: string
   savedName?: string | null

@@ -11,6 +11,7 @@ import {
 import { correctOwnKey } from './fixes/own-address.js'
 import { userJid } from './jid.js'
 import { readContent } from './read/content.js'
+import { placeholder } from './read/readers.js'
 import type { Envelope, Missing, Received } from './types.js'
 
 /** A journal payload: who sent what. It is stored, so a released shape must stay readable. */
@@ -44,10 +45,7 @@ export function envelopeOf(stanza: BinaryNode, creds: AuthenticationCreds): Enve
   }
 }
 
-const placeholder = (envelope: Envelope, missing: Missing): Received => ({
-  ...envelope,
-  content: { type: 'placeholder', text: '', details: { missing, viewOnce: missing === 'view_once' || undefined } },
-})
+const standIn = (envelope: Envelope, missing: Missing): Received => ({ ...envelope, content: placeholder(missing) })
 
 export function received(envelope: Envelope, message: proto.IMessage): Received[] {
   const content = readContent(message)
@@ -82,17 +80,19 @@ export interface JournalReading {
 /** Never throws on what a sender can choose: content that cannot be read becomes a placeholder. */
 export function readJournal(payload: string): JournalReading {
   const { envelope, message: bytes, missing } = JSON.parse(payload) as Journalled
-  if (bytes === undefined) return { messages: [placeholder(envelope, missing ?? 'absent')], keep: false }
+  if (bytes === undefined) return { messages: [standIn(envelope, missing ?? 'absent')], keep: false }
   try {
     const outer = proto.Message.decode(Buffer.from(bytes, 'base64'))
     const message = outer.deviceSentMessage?.message ?? outer
-    // The copy for the account's own devices can have its secret outside the wrapper.
-    if (outer.messageContextInfo) message.messageContextInfo ??= outer.messageContextInfo
+    // The copy for the account's own devices can have its secret, or the name of its parent, outside the wrapper.
+    if (outer.messageContextInfo && message !== outer) {
+      message.messageContextInfo = { ...outer.messageContextInfo, ...message.messageContextInfo }
+    }
     return {
       messages: [...received(envelope, message), ...resentByPhone(envelope, message)],
       keep: Boolean(message.senderKeyDistributionMessage || (envelope.fromMe && message.protocolMessage)),
     }
   } catch {
-    return { messages: [placeholder(envelope, 'undecryptable')], keep: false }
+    return { messages: [standIn(envelope, 'undecryptable')], keep: false }
   }
 }

@@ -19,7 +19,8 @@ const PRESENCES = ['available', 'unavailable', 'composing', 'recording'] as cons
 const chatChange = (chat: ChatChange): Change[] =>
   Object.values(chat).filter((value) => value !== undefined).length > 1 ? [{ type: 'chat', chat }] : []
 
-function readChatUpdate({ id, archived, pinned, muteEndTime, unreadCount, ephemeralExpiration }: ChatUpdate): Change[] {
+function readChatUpdate(update: ChatUpdate): Change[] {
+  const { id, archived, pinned, muteEndTime, unreadCount, ephemeralExpiration, ephemeralSettingTimestamp } = update
   // A positive count is Baileys' own tally of a live message, which the inbox counts itself.
   const marked = unreadCount === 0 || unreadCount === -1
   return chatChange({
@@ -30,6 +31,7 @@ function readChatUpdate({ id, archived, pinned, muteEndTime, unreadCount, epheme
     unread: unreadCount === 0 ? 0 : undefined,
     markedUnread: marked ? unreadCount === -1 : undefined,
     disappearingSeconds: ephemeralExpiration === null ? 0 : ephemeralExpiration,
+    timerSetAt: Number(ephemeralSettingTimestamp) * 1000 || undefined,
   })
 }
 

@@ -108,6 +108,7 @@ t.test('general settings change one at a time, and the proxy password stays hidd
     interactiveMode: 'native',
     forwardGroups: false,
     webhookTimeoutMs: 30_000,
+    webhookIncludeRaw: false,
     refusalStatus: 200,
     proxyUrl: null,
   })

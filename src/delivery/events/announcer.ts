@@ -1,9 +1,12 @@
 import type { Owner } from '../../platform/base/owner.js'
 import type { Tx } from '../../platform/db/store.js'
+import { type MessageRow, rawOf } from '../../records/archive/rows.js'
+import type { MessageView } from '../../records/archive/view.js'
+import { wholeMessage } from '../../whatsapp/read/whole.js'
 import type { Outbox } from '../webhooks/outbox.js'
 import type { Subscriptions } from '../webhooks/subscriptions.js'
 import type { EventData, EventType, GatewayEvent } from './catalogue.js'
-import type { Events } from './events.js'
+import type { Events, NewEvent } from './events.js'
 
 interface AnnouncerNeeds {
   owner: Owner
@@ -19,10 +22,28 @@ export class Announcer {
 
   /** Events that name the same `chat` reach a subscription in order. */
   emit<Type extends EventType>(tx: Tx, type: Type, data: EventData[Type], chat?: string): Promise<void> {
+    return this.#announce(tx, { type, data, chat })
+  }
+
+  /** For an event that shows an archived message, which a subscription may want whole. */
+  async emitMessage<Type extends EventType>(
+    tx: Tx,
+    type: Type,
+    data: EventData[Type] & MessageView,
+    { seq, chat }: MessageRow,
+  ): Promise<void> {
+    const { owner, subscriptions } = this.needs
+    const wanted = subscriptions.wanting(owner, type).some(({ includeRaw }) => includeRaw)
+    const whole = wanted ? { ...data, raw: wholeMessage(await rawOf(tx.db, seq)) } : undefined
+    await this.#announce(tx, { type, data, chat }, whole)
+  }
+
+  #announce(tx: Tx, news: NewEvent, whole?: object): Promise<void> {
     const { owner, events, subscriptions, outbox, onCommitted } = this.needs
-    return events.append(tx, owner, { type, data, chat }, async (event) => {
-      for (const { id } of subscriptions.wanting(owner, type)) {
-        await outbox.add(tx, { endpoint: id, chat: chat ?? '', event: type, payload: event })
+    return events.append(tx, owner, news, async (event) => {
+      for (const { id, includeRaw } of subscriptions.wanting(owner, news.type)) {
+        const payload = includeRaw && whole ? { ...event, data: whole } : event
+        await outbox.add(tx, { endpoint: id, chat: news.chat ?? '', event: news.type, payload })
       }
       tx.afterCommit(() => onCommitted(event))
     })

@@ -9,6 +9,7 @@ export interface Endpoint {
   /** Set by the operator in the environment, and so allowed to be private. */
   trusted?: boolean
   paused?: boolean
+  includeRaw?: boolean
 }
 
 /** The two webhooks that every instance can have beside its subscriptions. */
@@ -18,6 +19,7 @@ export interface WebhookSettings {
   urls: Urls
   secrets: Secrets
   timeoutMs: number
+  includeRaw: boolean
 }
 
 /** Where an instance's webhooks go. Asked at each try, so that a backlog follows a corrected URL. */
@@ -30,10 +32,10 @@ export class Endpoints {
 
   /** `name` is `instance`, `alert` or a subscription's id. */
   find(name: string): Endpoint | undefined {
-    const { urls, secrets, timeoutMs } = this.settings()
+    const { urls, secrets, timeoutMs, includeRaw } = this.settings()
     if (name === 'instance' || name === 'alert') {
       const url = urls[name] || this.defaults[name]
-      return url ? { url, secrets, timeoutMs, trusted: !urls[name] } : undefined
+      return url ? { url, secrets, timeoutMs, includeRaw, trusted: !urls[name] } : undefined
     }
     const subscription = this.subscriptions.get(name)
     return subscription && { ...subscription, timeoutMs, paused: !subscription.enabled }

@@ -38,5 +38,9 @@ export function instancePayload(
     media_state: message.mediaState,
     missing: details.missing ?? null,
     topics: message.topics,
+    referral: details.referral ?? null,
+    mentions: details.mentions ?? [],
+    mentioned_me: details.mentionedMe ?? false,
+    details,
   }
 }

@@ -22,6 +22,8 @@ export interface SubscriptionFields {
   events: EventType[]
   headers: Record<string, string>
   enabled: boolean
+  /** Adds WhatsApp's whole message to the events that show one. */
+  includeRaw?: boolean
 }
 
 export interface Subscription extends SubscriptionFields {
@@ -34,9 +36,10 @@ export interface Subscription extends SubscriptionFields {
 }
 
 /** Header values are often credentials, so they are never shown again. */
-export function subscriptionView({ id, instanceId, url, events, headers, enabled, createdAt }: Subscription) {
+export function subscriptionView(subscription: Subscription) {
+  const { id, instanceId, url, events, headers, enabled, includeRaw = false, createdAt } = subscription
   const masked = Object.fromEntries(Object.keys(headers).map((name) => [name, HEADER_MASK]))
-  return { id, instanceId, url, events, headers: masked, enabled, createdAt: iso(createdAt) }
+  return { id, instanceId, url, events, headers: masked, enabled, includeRaw, createdAt: iso(createdAt) }
 }
 
 function readHeaders(given: Record<string, string>, before: Record<string, string>): Record<string, string> {
@@ -191,7 +194,7 @@ export class Subscriptions {
 
   async #patched(
     current: Subscription,
-    { url, events, headers, enabled }: Partial<SubscriptionFields>,
+    { url, events, headers, enabled, includeRaw }: Partial<SubscriptionFields>,
   ): Promise<Subscription> {
     if (url !== undefined) await this.http.check(url, 'url')
     return {
@@ -200,6 +203,7 @@ export class Subscriptions {
       events: events ? [...new Set(events)] : current.events,
       headers: headers ? readHeaders(headers, current.headers) : current.headers,
       enabled: enabled ?? current.enabled,
+      includeRaw: includeRaw ?? current.includeRaw ?? false,
     }
   }
 

@@ -62,6 +62,7 @@ export async function testWebhook(
   const payload = JSON.stringify({
     ...instancePayload(number, message, { sender: SENDER, humanMode: false }),
     event: 'test',
+    ...(endpoint.includeRaw && { raw: { conversation: message.text } }),
   })
   const { status, error, body } = await caller.call(endpoint, { id: newId('msg'), payload }, signal)
   return {

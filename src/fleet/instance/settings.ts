@@ -13,6 +13,8 @@ export interface GeneralSettings {
   forwardGroups: boolean
   rejectCalls: boolean
   webhookTimeoutMs: number
+  /** Adds WhatsApp's whole message to what the instance webhook gets. */
+  webhookIncludeRaw: boolean
   /** The HTTP status of a send that the gate refuses. */
   refusalStatus: 200 | 429
   proxyUrl: string | null
@@ -41,6 +43,7 @@ export const defaultSettings = (): InstanceSettings => ({
   forwardGroups: false,
   rejectCalls: false,
   webhookTimeoutMs: 30 * SECOND,
+  webhookIncludeRaw: false,
   refusalStatus: 200,
   proxyUrl: null,
   webhookUrl: null,
@@ -74,6 +77,7 @@ export const generalView = (settings: InstanceSettings): GeneralSettings => ({
   forwardGroups: settings.forwardGroups,
   rejectCalls: settings.rejectCalls,
   webhookTimeoutMs: settings.webhookTimeoutMs,
+  webhookIncludeRaw: settings.webhookIncludeRaw,
   refusalStatus: settings.refusalStatus,
   proxyUrl: settings.proxyUrl && maskPassword(settings.proxyUrl),
 })
@@ -94,6 +98,7 @@ export function applyPatch(current: InstanceSettings, patch: InstancePatch): Ins
     forwardGroups: patch.forwardGroups ?? current.forwardGroups,
     rejectCalls: patch.rejectCalls ?? current.rejectCalls,
     webhookTimeoutMs: patch.webhookTimeoutMs ?? current.webhookTimeoutMs,
+    webhookIncludeRaw: patch.webhookIncludeRaw ?? current.webhookIncludeRaw,
     refusalStatus: patch.refusalStatus ?? current.refusalStatus,
     proxyUrl: sameProxy ? current.proxyUrl : url(patch.proxyUrl, current.proxyUrl),
     webhookUrl: url(patch.webhookUrl, current.webhookUrl),
@@ -106,4 +111,5 @@ export const webhookSettings = (settings: InstanceSettings): WebhookSettings => 
   urls: { instance: settings.webhookUrl, alert: settings.antiBan.v2.alertsWebhook },
   secrets: settings.webhookSecrets,
   timeoutMs: settings.webhookTimeoutMs,
+  includeRaw: settings.webhookIncludeRaw,
 })

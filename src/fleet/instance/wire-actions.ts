@@ -10,6 +10,7 @@ import { GroupCommands } from '../../messaging/actions/groups.js'
 import { LabelCommands } from '../../messaging/actions/labels.js'
 import { MessageCommands } from '../../messaging/actions/messages.js'
 import { Numbers } from '../../messaging/actions/numbers.js'
+import { Orders } from '../../messaging/actions/orders.js'
 import { PresenceCommands } from '../../messaging/actions/presence.js'
 import { PrivacyCommands } from '../../messaging/actions/privacy.js'
 import { ReadMarks } from '../../messaging/actions/reading.js'
@@ -68,6 +69,7 @@ export function wireActions(
     }),
     labels: new LabelCommands({ instanceId, store, applier, asker, targets }),
     messages: new MessageCommands({ instanceId, store, media, applier, asker, targets }),
+    orders: new Orders(instanceId, store, asker),
     presence: new PresenceCommands({
       link,
       guard,

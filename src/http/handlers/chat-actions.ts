@@ -73,6 +73,11 @@ export function chatActionHandlers() {
         starred ? 'The message is starred' : 'The message is not starred',
       ),
 
+    getOrder: async ({ instance, params }) => ({
+      success: true,
+      order: await instance.actions.orders.contents(params.messageId),
+    }),
+
     deleteMessageForMe: ({ instance, params }) =>
       done(instance.actions.messages.deleteForMe(params.messageId), 'The message is deleted for this account'),
 

@@ -136,7 +136,7 @@ export class Arrivals {
   async #process(message: Received, retire?: (tx: Tx) => Promise<void>): Promise<boolean> {
     const { store, timings, signal, identities, downloads, recorder, changes } = this.needs
     const { missing } = message.content.details
-    if (message.content.type === 'placeholder' && missing !== 'view_once') {
+    if (message.content.type === 'placeholder' && (missing === 'absent' || missing === 'undecryptable')) {
       // The real message may yet come. The chat is not held up meanwhile.
       await sleep(missing === 'absent' ? timings.absentMs : timings.undecryptableMs, signal)
       if (signal.aborted) return false

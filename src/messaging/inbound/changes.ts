@@ -94,6 +94,9 @@ export class ChangeApplier {
     const values = Object.entries(chatColumns(chat)).filter(
       ([column, value]) => value !== undefined && (value || null) !== (before?.[column as keyof ChatRow] || null),
     )
+    if (chat.disappearingSeconds !== undefined) {
+      await updateChat(tx, instanceId, jid, { timer_set_at: Math.min(chat.timerSetAt ?? Date.now(), Date.now()) })
+    }
     if (!values.length) return
     await updateChat(tx, instanceId, jid, Object.fromEntries(values))
     const after = await readChat(tx.db, instanceId, jid)

@@ -16,6 +16,7 @@ import type { Received } from '../../whatsapp/types.js'
 import { readNumberedAnswer } from '../outbound/numbered-menu.js'
 import type { MessageNews } from './message-news.js'
 import { rowOf } from './row.js'
+import { learnTimer } from './timer.js'
 import type { Turn, Turns } from './turns.js'
 
 interface RecorderNeeds {
@@ -44,6 +45,7 @@ export class Recorder {
     const inserted = await this.#insert(tx, message, values, mediaId)
     if (inserted.target_id !== null) return this.#annotate(tx, inserted)
     const { row, view, opened } = await this.#applyEarlyAnnotations(tx, inserted)
+    if (chatKind(row.chat) === 'direct') await this.#followTimer(tx, row.chat, message)
     await this.#passOn(tx, { message, row, view, replacesPlaceholder: Boolean(copy) })
     if (chatKind(row.chat) === 'group') await this.#noteGroup(tx, row)
     await news.annotated(tx, opened)
@@ -77,7 +79,11 @@ export class Recorder {
     const content = message.fromMe
       ? undefined
       : await readNumberedAnswer(tx, this.needs.instanceId, values.chat, message.content)
-    const picked = content && content !== message.content && { ...content, details: JSON.stringify(content.details) }
+    const picked = content &&
+      content !== message.content && {
+        ...content,
+        details: JSON.stringify({ ...JSON.parse(values.details), choiceId: content.details.choiceId }),
+      }
     const { type, text, details } = picked || values
     return insertMessage(tx, { ...values, type, text, details, media_id: mediaId, topics: this.needs.topics.of(text) })
   }
@@ -85,7 +91,7 @@ export class Recorder {
   /** A reaction, an edit or their like is no turn in the conversation, so no bot is asked to answer it. */
   async #annotate(tx: Tx, inserted: MessageRow): Promise<void> {
     const note = await this.needs.annotations.settle(tx, inserted)
-    if (note) await this.needs.news.annotated(tx, [note])
+    if (note && note.type !== 'part') await this.needs.news.annotated(tx, [note])
   }
 
   async #applyEarlyAnnotations(
@@ -99,6 +105,11 @@ export class Recorder {
     return { ...early, view }
   }
 
+  async #followTimer(tx: Tx, chat: string, message: Received): Promise<void> {
+    const changed = await learnTimer(tx, this.needs.instanceId, chat, message)
+    if (changed) await this.needs.news.chatChanged(tx, changed)
+  }
+
   /** Decides who hears of a message. */
   async #passOn(tx: Tx, turn: Turn): Promise<void> {
     const { instanceId, news, turns } = this.needs
@@ -108,7 +119,7 @@ export class Recorder {
       // Kept for the owner to read. Whatever is told of it might answer it.
       if (kind !== 'status') await touchChat(tx, instanceId, row.chat, row.at)
     } else if (kind === 'status') {
-      if (!row.deleted_at) await news.storyPosted(tx, view)
+      if (!row.deleted_at) await news.storyPosted(tx, view, row)
     } else if ((kind !== 'direct' && kind !== 'group') || row.deleted_at || row.type === 'album') {
       // An album only announces its pictures, which follow as messages of their own.
       await touchChat(tx, instanceId, row.chat, row.at)

@@ -1,3 +1,4 @@
+import { chatKind } from '../../platform/base/address.js'
 import { SECOND } from '../../platform/base/time.js'
 import type { Db } from '../../platform/db/store.js'
 import type { NewMessage } from '../../records/archive/messages.js'
@@ -20,17 +21,23 @@ export async function rowOf(
   const { content, fromMe } = message
   const canonical = (jid: string): Promise<string> => identities.canonical(db, jid.slice(0, 128))
   const mentions = content.details.mentions && (await Promise.all(content.details.mentions.map(canonical)))
+  const chat = await canonical(message.chat)
+  const { mentionsAll, groupMentions } = content.details
+  const asMember =
+    chatKind(chat) === 'group' && (mentionsAll || groupMentions?.some(({ groupJid }) => groupJid === chat))
+  const mentionedMe = (!fromMe && (asMember || mentions?.includes(identities.own))) || undefined
+  const quotedFromMe = (content.quotedSender && (await canonical(content.quotedSender)) === identities.own) || undefined
   return {
     instance_id: instanceId,
     id: message.id.slice(0, 128),
-    chat: await canonical(message.chat),
+    chat,
     sender: await canonical(message.sender),
     sender_name: message.pushName ?? null,
     direction: fromMe ? 'outbound' : 'inbound',
     origin: fromMe ? 'phone' : 'contact',
     type: content.type,
     text: content.text,
-    details: JSON.stringify({ ...content.details, mentions }),
+    details: JSON.stringify({ ...content.details, mentions, mentionedMe, quotedFromMe }),
     status: fromMe ? 'sent' : 'received',
     raw: message.raw ?? null,
     at: timeOf(message),

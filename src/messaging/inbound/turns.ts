@@ -11,6 +11,7 @@ import type { MessageRow } from '../../records/archive/rows.js'
 import type { MessageView } from '../../records/archive/view.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { Usage } from '../../records/tenants/usage.js'
+import { wholeMessage } from '../../whatsapp/read/whole.js'
 import type { Received } from '../../whatsapp/types.js'
 import { optOutCommand, setOptOut } from '../antiban/opt-out.js'
 import type { AntiBanConfig } from '../antiban/settings.js'
@@ -52,11 +53,12 @@ export class Turns {
   constructor(private readonly needs: TurnsNeeds) {}
 
   /** The account's owner, on the phone or another linked device. */
-  async ownerWrote(tx: Tx, { row: { chat, at }, view }: Turn): Promise<void> {
+  async ownerWrote(tx: Tx, { row, view }: Turn): Promise<void> {
+    const { chat, at } = row
     const { owner, identities, announcer, handoff } = this.needs
     await countOutbound(tx, owner.instanceId, chat, at)
     await touchChat(tx, owner.instanceId, chat, at, { answered: true })
-    await announcer.emit(tx, 'message.sent', view, chat)
+    await announcer.emitMessage(tx, 'message.sent', view, row)
     if (chat !== identities.own) await handoff.ownerWrote(tx, chat, view.text)
   }
 
@@ -66,7 +68,7 @@ export class Turns {
     await this.#count(tx, turn)
     await queue.release(tx, row.chat)
     const humanMode = await handoff.isActive(tx.db, row.chat)
-    await announcer.emit(tx, 'message.received', { ...view, humanMode }, row.chat)
+    await announcer.emitMessage(tx, 'message.received', { ...view, humanMode }, row)
     await this.#obeyKeyword(tx, view)
     await this.#tellBot(tx, turn, humanMode)
     tx.afterCommit(() => {
@@ -95,13 +97,18 @@ export class Turns {
     const { owner, identities, outbox, endpoints, settings } = this.needs
     const { forwardGroups, handoff } = settings()
     const wanted = (chatKind(chat) === 'direct' || forwardGroups) && (!humanMode || handoff.forwardInHandoff)
-    if (!wanted || !endpoints.find('instance')) return
+    const endpoint = endpoints.find('instance')
+    if (!wanted || !endpoint) return
+    const payload = instancePayload({ instanceId: owner.instanceId, ownJid: identities.own }, view, {
+      sender,
+      humanMode,
+    })
     const answers = { id: message.id, chat: message.chat, sender: message.sender, fromMe: false }
     await outbox.add(tx, {
       endpoint: 'instance',
       chat,
       event: 'message',
-      payload: instancePayload({ instanceId: owner.instanceId, ownJid: identities.own }, view, { sender, humanMode }),
+      payload: endpoint.includeRaw ? { ...payload, raw: wholeMessage(message.raw) } : payload,
       replyTo: humanMode ? undefined : { answers, receivedAt: message.receivedAt },
     })
   }

@@ -59,7 +59,7 @@ export class Outcomes {
     if (row.target_id !== null) await annotations.settle(tx, row)
     else if (chatKind(row.chat) !== 'status')
       await touchChat(tx, owner.instanceId, row.chat, row.at, { answered: true })
-    await announcer.emit(tx, 'message.sent', await views.fresh(tx.db, row), row.chat)
+    await announcer.emitMessage(tx, 'message.sent', await views.fresh(tx.db, row), row)
     await this.#report(tx, row, { status: 'sent' })
     tx.afterCommit(() => {
       count('outbound')

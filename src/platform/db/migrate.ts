@@ -4,10 +4,11 @@ import * as initial from './migrations/001-initial.js'
 import * as archive from './migrations/002-archive.js'
 import * as cluster from './migrations/003-cluster.js'
 import * as topics from './migrations/004-topics.js'
+import * as timers from './migrations/005-timers.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
-const MIGRATIONS = [initial, archive, cluster, topics]
+const MIGRATIONS = [initial, archive, cluster, topics, timers]
 
 /**
  * Brings the database to this version's format in one transaction, so that a crash half-way changes nothing.

@@ -99,6 +99,8 @@ export interface Tables {
     /** -1 mutes without an end. */
     muted_until: number | null
     disappearing_seconds: Generated<number>
+    /** When that timer was set, if it is known. */
+    timer_set_at: number | null
   }
   messages: OfInstance & {
     seq: Generated<number>

@@ -24,8 +24,8 @@ const sameAuthor = (note: MessageRow, target: MessageRow): boolean =>
 
 async function isAllowed({ db }: Tx, note: MessageRow, target: MessageRow): Promise<boolean> {
   if (target.deleted_at) return false
-  if (sameAuthor(note, target) || (note.type !== 'edit' && note.type !== 'delete')) return true
-  if (note.type === 'edit' || chatKind(note.chat) !== 'group') return false
+  if (sameAuthor(note, target) || !['edit', 'delete', 'part'].includes(note.type)) return true
+  if (note.type !== 'delete' || chatKind(note.chat) !== 'group') return false
   return isAdmin(db, note.instance_id, note.chat, note.sender)
 }
 
@@ -51,6 +51,7 @@ export class Annotations {
     const ours = ['api', 'reply', 'system'].includes(note.origin)
     if (!ours && !(await isAllowed(tx, note, target))) {
       await tx.db.deleteFrom('messages').where('seq', '=', note.seq).execute()
+      await releaseFiles(tx, this.media, [note])
       return undefined
     }
     // An edit would be lost when the real message takes the place of its placeholder.
@@ -106,8 +107,9 @@ export class Annotations {
   async #applyEdit({ db }: Tx, note: MessageRow, target: MessageRow): Promise<void> {
     if ((target.edited_at ?? 0) > note.at) return
     const old = detailsOf(target)
-    const { mentions, event = old.event } = detailsOf(note)
-    const details = { ...old, mentions, event }
+    const { mentions, groupMentions, mentionsAll, mentionedMe, event = old.event, link } = detailsOf(note)
+    const stillLinked = old.link && note.text.includes(old.link.url) ? old.link : undefined
+    const details = { ...old, mentions, groupMentions, mentionsAll, mentionedMe, event, link: link ?? stillLinked }
     await db
       .updateTable('messages')
       .set({
@@ -123,10 +125,11 @@ export class Annotations {
 
   /** The rows stay, emptied, so that a second copy of the message or of an edit cannot bring it back. */
   async #applyDelete(tx: Tx, note: MessageRow, target: MessageRow): Promise<void> {
-    const emptied = { text: '', raw: null, terms: null, topics: null }
+    const emptied = { text: '', raw: null, terms: null, topics: null, media_id: null }
+    const notes = await annotationsOf(tx.db, this.instanceId, [target.id])
     await tx.db
       .updateTable('messages')
-      .set({ ...emptied, details: '{}', media_id: null, starred: 0, deleted_at: note.at })
+      .set({ ...emptied, details: '{}', starred: 0, deleted_at: note.at })
       .where('seq', '=', target.seq)
       .execute()
     await tx.db
@@ -136,7 +139,7 @@ export class Annotations {
       .where('type', '<>', 'delete')
       .where('status', '<>', 'queued')
       .execute()
-    await releaseFiles(tx, this.media, [target])
+    await releaseFiles(tx, this.media, [target, ...notes.filter(({ chat }) => chat === target.chat)])
   }
 
   /** Gives those that could not be read until now, and so have not been announced. */

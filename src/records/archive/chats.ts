@@ -110,8 +110,9 @@ export async function mergeChats(tx: Tx, instanceId: string, from: string, to: s
   if (!gone) return
   const kept = await readChat(tx.db, instanceId, to)
   if (!kept) return updateChat(tx, instanceId, to, { ...gone, jid: to })
-  const latest = (column: 'last_inbound_at' | 'last_outbound_at' | 'last_message_at' | 'pinned_at'): number | null =>
-    Math.max(gone[column] ?? 0, kept[column] ?? 0) || null
+  const latest = (
+    column: 'last_inbound_at' | 'last_outbound_at' | 'last_message_at' | 'pinned_at' | 'timer_set_at',
+  ): number | null => Math.max(gone[column] ?? 0, kept[column] ?? 0) || null
   const heard = (gone.last_inbound_at ?? 0) > (kept.last_inbound_at ?? 0) ? gone : kept
   await updateChat(tx, instanceId, to, {
     address: heard.address,
@@ -129,6 +130,7 @@ export async function mergeChats(tx: Tx, instanceId: string, from: string, to: s
     archived: kept.archived || gone.archived,
     blocked: kept.blocked || gone.blocked,
     disappearing_seconds: kept.disappearing_seconds || gone.disappearing_seconds,
+    timer_set_at: latest('timer_set_at'),
     unread: kept.unread + gone.unread,
     sent: kept.sent + gone.sent,
     received: kept.received + gone.received,

@@ -90,7 +90,7 @@ export class Filing {
         .where('details', 'like', '%"quotedText"%')
         .execute()
       for (const { seq, details, status } of replies) {
-        const { quotedText: _erased, ...rest }: MessageDetails = JSON.parse(details)
+        const { quotedText: _text, quotedProduct: _product, ...rest }: MessageDetails = JSON.parse(details)
         if (!ids.has(rest.quotedId ?? '')) continue
         const values = { details: JSON.stringify(rest), raw: status === 'queued' ? undefined : null }
         await store.write(({ db }) => db.updateTable('messages').set(values).where('seq', '=', seq).execute())

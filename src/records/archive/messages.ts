@@ -19,6 +19,7 @@ export const ANNOTATIONS: ReadonlySet<string> = new Set<MessageType>([
   'event_answer',
   'pin',
   'keep',
+  'part',
 ])
 
 function complete(message: NewMessage): Insertable<Tables['messages']> {

@@ -2,7 +2,7 @@ import { chatKind, shown } from '../../platform/base/address.js'
 import { iso, isoOrNull } from '../../platform/base/time.js'
 import type { MessageStatus, Origin, Tables } from '../../platform/db/schema.js'
 import type { Db } from '../../platform/db/store.js'
-import type { MediaKind, MessageDetails, MessageType } from '../../whatsapp/types.js'
+import type { MediaKind, MessageDetails, MessageType, PartRole } from '../../whatsapp/types.js'
 import type { Identities } from '../contacts/identities.js'
 import type { MediaLibrary } from '../media/library.js'
 import { unpackTopics } from '../topics/column.js'
@@ -13,6 +13,14 @@ import { MEDIA_KINDS } from './rows.js'
 export interface MessageError {
   code: string
   message: string
+}
+
+/** A further file of a message, such as the HD copy of a photo. */
+interface Part {
+  id: string
+  role: PartRole
+  mimeType: string | null
+  mediaUrl: string | null
 }
 
 export interface MessageView extends Responses {
@@ -36,6 +44,7 @@ export interface MessageView extends Responses {
   error: MessageError | null
   mediaState: Tables['media']['state'] | null
   mediaId: string | null
+  parts?: Part[]
   starred: boolean
   topics: string[]
   editedAt: string | null
@@ -54,6 +63,7 @@ const MISSING = {
   view_once: '[View once message]',
   absent: '[Message unavailable]',
   undecryptable: '[Message could not be decrypted]',
+  phone_only: '[Message can be read only on the phone]',
 }
 
 /** A message in words. Never empty, since clients take an empty `message` for a receipt. */
@@ -66,6 +76,8 @@ export function summarize({ type, text, details }: Pick<MessageView, 'type' | 't
   if (type === 'contact') return label('Contact', details.contacts?.map((card) => card.displayName).join(', '))
   if (type === 'placeholder') return MISSING[details.missing ?? 'absent']
   if (type === 'unknown') return label('Unsupported message', details.unknownType)
+  if (type === 'sticker_pack') return label('Sticker pack', details.stickerPack?.name)
+  if (type === 'channel_invite') return label('Channel invite', details.channel?.name)
   return details.choiceId ?? label(type.charAt(0).toUpperCase() + type.slice(1).replaceAll('_', ' '))
 }
 
@@ -81,13 +93,25 @@ export class MessageViews {
   async annotated(db: Db, rows: MessageRow[]): Promise<MessageView[]> {
     const ids = rows.map(({ id }) => id)
     const annotations = await annotationsOf(db, this.instanceId, ids)
-    const files = await filesOf(db, rows)
+    const files = await filesOf(db, [...rows, ...annotations])
     return rows.map((row) => this.#viewOf(row, files, annotations))
   }
 
   /** For a message that is new, and so has no annotations. */
   async fresh(db: Db, row: MessageRow): Promise<MessageView> {
     return this.#viewOf(row, await filesOf(db, [row]), [])
+  }
+
+  #partsOf(row: MessageRow, files: StoredFile[], annotations: MessageRow[]): Part[] | undefined {
+    const own = annotations.filter(
+      ({ type, target_id, chat, sender }) =>
+        type === 'part' && target_id === row.id && chat === row.chat && sender === row.sender,
+    )
+    if (!own.length || row.deleted_at) return undefined
+    return own.map((part) => {
+      const { id, details, mimeType, mediaUrl } = this.#viewOf(part, files, [])
+      return { id, role: details.part ?? 'other', mimeType, mediaUrl }
+    })
   }
 
   #viewOf(row: MessageRow, files: StoredFile[], annotations: MessageRow[]): MessageView {
@@ -115,6 +139,7 @@ export class MessageViews {
       error: row.error ? JSON.parse(row.error) : null,
       mediaState: row.media_id ? (file?.state ?? 'deleted') : null,
       mediaId: row.media_id,
+      parts: this.#partsOf(row, files, annotations),
       starred: Boolean(row.starred),
       topics: unpackTopics(row.topics),
       editedAt: isoOrNull(row.edited_at),

@@ -29,7 +29,7 @@ const QUOTED_ID = /"(?:quotedId|quoted_message_id)":("(?:[^"\\]|\\.)*")/
 const withoutQuote = (json: string): string =>
   JSON.stringify(JSON.parse(json), (key, value) => {
     if (key === 'quoted_message') return null
-    return key === 'quotedText' ? undefined : value
+    return ['quotedText', 'quotedProduct', 'quotedMessage'].includes(key) ? undefined : value
   })
 
 /** One contact's erasure from one instance, as the parts that hold something of theirs see it. */

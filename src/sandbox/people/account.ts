@@ -11,6 +11,7 @@ import { type Delivery, defaultDelivery } from '../protocol/messages/delivery.js
 import { ownEnvelope } from '../protocol/messages/envelope.js'
 import { sendToOwnDevice } from '../protocol/messages/peer-messages.js'
 import { Limits, type NewChatQuota } from '../protocol/queries/limits.js'
+import { Orders } from '../protocol/queries/orders.js'
 import type { Presence } from '../protocol/queries/presence.js'
 import { PrivacyTokens } from '../protocol/queries/privacy-tokens.js'
 import type { Settings } from '../protocol/queries/settings.js'
@@ -52,6 +53,7 @@ export class Account {
   routingSeen: Buffer | undefined
   readonly presences: Presence[] = []
   readonly history: History
+  readonly orders: Orders
   readonly tokens: PrivacyTokens
   /** How the backlog and stories reach the client. Change its fields. */
   readonly delivery: Delivery
@@ -77,6 +79,7 @@ export class Account {
     this.delivery = defaultDelivery(network.strict)
     this.appState = new AppState(network, this)
     this.history = new History(network, this)
+    this.orders = new Orders(phone.jid)
     this.tokens = new PrivacyTokens(network, this)
   }
 

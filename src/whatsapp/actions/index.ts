@@ -5,6 +5,7 @@ import { GroupInviteActions } from './group-invites.js'
 import { type GroupHooks, GroupMemberActions } from './group-members.js'
 import { GroupActions } from './groups.js'
 import { LabelActions } from './labels.js'
+import { OrderActions } from './orders.js'
 import { PeopleActions } from './people.js'
 import { PrivacyActions } from './privacy.js'
 
@@ -12,6 +13,7 @@ import { PrivacyActions } from './privacy.js'
 export class Actions {
   readonly chats: ChatActions
   readonly labels: LabelActions
+  readonly orders: OrderActions
   readonly people: PeopleActions
   readonly privacy: PrivacyActions
   readonly groups: GroupActions
@@ -25,6 +27,7 @@ export class Actions {
   ) {
     this.chats = new ChatActions(socket, change)
     this.labels = new LabelActions(change)
+    this.orders = new OrderActions(socket)
     this.people = new PeopleActions(socket)
     this.privacy = new PrivacyActions(socket)
     this.groups = new GroupActions(socket, hooks)

@@ -15,6 +15,7 @@ const sealed = (type: MessageType, key: Key): Content => about(type, key, { miss
 
 export const annotationReaders = {
   reactionMessage: ({ text, key }) => about('reaction', key, {}, text ?? ''),
+  statusStickerInteractionMessage: ({ stickerKey, key }) => about('reaction', key, {}, stickerKey ?? ''),
   pinInChatMessage: ({ key, type }) =>
     about('pin', key, { on: type === proto.Message.PinInChatMessage.Type.PIN_FOR_ALL }),
   keepInChatMessage: ({ key, keepType }) => about('keep', key, { on: keepType === proto.KeepType.KEEP_FOR_ALL }),

@@ -2,11 +2,10 @@ import { type BaileysEventMap, proto, toNumber, type WAMessage } from '@whiskeys
 import { userJid } from '../jid.js'
 import { addressOf, received } from '../journal.js'
 import type { ChatChange, Content, HistoryChunk, PastMessage } from '../types.js'
-import { given } from './readers.js'
+import { given, type Long } from './readers.js'
 import { readEventAnswer, readVote } from './sealed.js'
 
 type History = BaileysEventMap['messaging-history.set']
-type Long = Parameters<typeof toNumber>[0]
 
 /** By `WebMessageInfo.Status`. */
 const STATUSES = [undefined, undefined, 'sent', 'delivered', 'read', 'played'] as const

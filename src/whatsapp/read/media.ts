@@ -1,12 +1,9 @@
 import { type proto, toNumber } from '@whiskeysockets/baileys'
 import type { Content, MediaKind } from '../types.js'
-import { given, type Readers, withDetails } from './readers.js'
+import { base64, given, type Readers, withDetails } from './readers.js'
 
 type FileMessage = proto.Message.IDocumentMessage &
   proto.Message.IAudioMessage & { gifPlayback?: boolean | null; isAnimated?: boolean | null }
-
-const base64 = (bytes: Uint8Array | null | undefined): string | undefined =>
-  bytes?.length ? Buffer.from(bytes).toString('base64') : undefined
 
 const readFile =
   (kind: MediaKind) =>
@@ -19,6 +16,7 @@ const readFile =
       details: {
         mimeType,
         fileName: given(file.fileName ?? file.title),
+        pages: given(file.pageCount),
         voiceNote: given(file.ptt),
         seconds: given(file.seconds),
         viewOnce: given(file.viewOnce),

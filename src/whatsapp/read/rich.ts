@@ -1,22 +1,20 @@
 import { type proto, toNumber } from '@whiskeysockets/baileys'
 import type { Content } from '../types.js'
-import { degrees, given, type Readers } from './readers.js'
+import { degrees, given, type Readers, time } from './readers.js'
 
-type Long = Parameters<typeof toNumber>[0]
-
-/** Undefined, too, for a time that no calendar has. */
-const time = (seconds: Long): string | undefined =>
-  (given(toNumber(seconds)) && new Date(toNumber(seconds) * 1000).toJSON()?.match(/^\d{4}-.*/)?.[0]) || undefined
-
-const money = (thousandths: Long): number | undefined => given(toNumber(thousandths) / 1000)
-
-const poll = ({ name, options, selectableOptionsCount }: proto.Message.IPollCreationMessage): Content => ({
+const poll = ({
+  name,
+  options,
+  selectableOptionsCount,
+  correctAnswer,
+}: proto.Message.IPollCreationMessage): Content => ({
   type: 'poll',
   text: name ?? '',
   details: {
     poll: {
       options: (options ?? []).map(({ optionName }) => optionName ?? ''),
       selectable: selectableOptionsCount ?? 0,
+      correctOption: given(correctAnswer?.optionName),
     },
   },
 })
@@ -39,46 +37,44 @@ function event(message: proto.Message.IEventMessage): Content {
         endsAt: time(message.endTime),
         location: given(location),
         joinLink: given(message.joinLink),
+        call: given(message.isScheduleCall),
         cancelled: given(message.isCanceled),
       },
     },
   }
 }
 
-const product = ({ product: item, body }: proto.Message.IProductMessage): Content => ({
-  type: 'product',
-  text: body || item?.title || '',
+const pollResult = ({ name, pollVotes }: proto.Message.IPollResultSnapshotMessage): Content => ({
+  type: 'poll_result',
+  text: name ?? '',
   details: {
-    product: {
-      id: given(item?.productId),
-      title: given(item?.title),
-      description: given(item?.description),
-      price: money(item?.priceAmount1000),
-      currency: given(item?.currencyCode),
-      retailerId: given(item?.retailerId),
-      url: given(item?.url),
-    },
+    results: (pollVotes ?? []).map((each) => ({
+      option: each.optionName ?? '',
+      votes: toNumber(each.optionVoteCount),
+    })),
   },
 })
 
-const order = (message: proto.Message.IOrderMessage): Content => ({
-  type: 'order',
-  text: message.message ?? '',
-  details: {
-    order: {
-      id: given(message.orderId),
-      title: given(message.orderTitle),
-      items: given(message.itemCount),
-      total: money(message.totalAmount1000),
-      currency: given(message.totalCurrencyCode),
-    },
-  },
+const channelInvite = (
+  message: proto.Message.INewsletterFollowerInviteMessage,
+  role: 'admin' | 'follower',
+): Content => ({
+  type: 'channel_invite',
+  text: message.caption ?? '',
+  details: { channel: { jid: given(message.newsletterJid), name: given(message.newsletterName), role } },
 })
 
-const payment = (message: proto.Message.IRequestPaymentMessage): Content => ({
-  type: 'payment',
-  text: message.noteMessage?.extendedTextMessage?.text ?? message.noteMessage?.conversation ?? '',
-  details: { payment: { amount: money(message.amount1000), currency: given(message.currencyCodeIso4217) } },
+const stickerPack = (pack: proto.Message.IStickerPackMessage): Content => ({
+  type: 'sticker_pack',
+  text: pack.caption ?? '',
+  details: {
+    stickerPack: {
+      name: given(pack.name),
+      publisher: given(pack.publisher),
+      description: given(pack.packDescription),
+      stickers: pack.stickers?.length ?? 0,
+    },
+  },
 })
 
 export const richReaders = {
@@ -87,10 +83,23 @@ export const richReaders = {
   pollCreationMessageV3: poll,
   pollCreationMessageV5: poll,
   eventMessage: event,
-  productMessage: product,
-  orderMessage: order,
-  requestPaymentMessage: payment,
-  sendPaymentMessage: payment,
+  pollResultSnapshotMessage: pollResult,
+  pollResultSnapshotMessageV3: pollResult,
+  scheduledCallCreationMessage: ({ title, scheduledTimestampMs }) => ({
+    type: 'event',
+    text: title ?? '',
+    details: { event: { call: true, startsAt: time(toNumber(scheduledTimestampMs) / 1000) } },
+  }),
+  // To cancel is the only edit that a scheduled call has.
+  scheduledCallEditMessage: ({ key }) => ({
+    type: 'event',
+    text: '',
+    details: { event: { call: true, cancelled: true }, quotedId: given(key?.id) },
+  }),
+  bcallMessage: ({ caption }) => ({ type: 'unknown', text: caption ?? '', details: { unknownType: 'bcallMessage' } }),
+  newsletterAdminInviteMessage: (message) => channelInvite(message, 'admin'),
+  newsletterFollowerInviteMessageV2: (message) => channelInvite(message, 'follower'),
+  stickerPackMessage: stickerPack,
   albumMessage: ({ expectedImageCount, expectedVideoCount }) => ({
     type: 'album',
     text: '',

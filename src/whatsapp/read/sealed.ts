@@ -27,9 +27,9 @@ export function readVote({ selectedOptions }: proto.Message.IPollVoteMessage, po
   return { type: 'vote', text: votes.join(', '), details: { votes } }
 }
 
-export function readEventAnswer({ response }: proto.Message.IEventResponseMessage): Content {
+export function readEventAnswer({ response, extraGuestCount }: proto.Message.IEventResponseMessage): Content {
   const answer = ([undefined, 'going', 'not_going', 'maybe'] satisfies (EventAnswer | undefined)[])[response ?? 0]
-  return { type: 'event_answer', text: answer ?? '', details: { answer } }
+  return { type: 'event_answer', text: answer ?? '', details: { answer, guests: extraGuestCount || undefined } }
 }
 
 function sealOf(message: proto.IMessage): Seal | undefined {

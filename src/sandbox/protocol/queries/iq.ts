@@ -11,6 +11,7 @@ import { iqError, iqResult, requiredChild, StanzaError } from '../stanza.js'
 import { appStateRoutes } from '../sync/app-state.js'
 import { keyQueryRoutes } from './key-queries.js'
 import { mexRoutes } from './mex.js'
+import { orderRoutes } from './orders.js'
 import { preKeyRoutes } from './pre-keys.js'
 import { privacyTokenRoutes } from './privacy-tokens.js'
 import { settingsRoutes } from './settings.js'
@@ -47,6 +48,7 @@ const routes: IqRoutes = {
   ...keyQueryRoutes,
   ...mediaRoutes,
   ...mexRoutes,
+  ...orderRoutes,
   ...preKeyRoutes,
   ...privacyTokenRoutes,
   ...profileRoutes,
