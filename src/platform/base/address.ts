@@ -1,4 +1,5 @@
-import { asTyped, parsePhone } from './phone.js'
+import { asTyped } from './digits.js'
+import { parsePhone } from './phone.js'
 
 export { parsePhone }
 

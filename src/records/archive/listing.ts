@@ -1,6 +1,6 @@
+import { digitsIn } from '../../platform/base/digits.js'
 import { invalidField } from '../../platform/base/errors.js'
 import { type Page, type PageRequest, pageSize } from '../../platform/base/page.js'
-import { digitsIn } from '../../platform/base/phone.js'
 import { fold } from './search/terms.js'
 
 /** Where a list of things without a `seq` stands: a number to sort by, and a JID or id to break ties. */

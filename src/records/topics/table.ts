@@ -118,12 +118,12 @@ export async function readRulesTable(allLines: string[]): Promise<GivenRule[]> {
   const below = lines.filter(({ number }) => number > header.line)
   const rules: GivenRule[] = []
   await inTurns(await readRows(below, header.separator), ({ line, cells }) => {
-    if (!cells.some((cell) => CONTENT.test(cell))) return
+    if (!cells.some((cell) => cell && CONTENT.test(cell))) return
     // Typed by hand, further topics spill over the last column.
     const spills = header.topics.includes(header.width - 1)
     const columns = [
       ...header.topics.map((column) => cells[column] ?? ''),
-      ...(spills ? cells.slice(header.width) : []),
+      spills ? cells.slice(header.width).filter(Boolean).join(';') : '',
     ]
     const keyword = cells[header.keyword] ?? ''
     const topics = columns.join(';').split(/[;,|\n]+/)

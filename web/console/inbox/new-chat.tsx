@@ -1,20 +1,23 @@
 import { useState } from 'preact/hooks'
+import { asTyped } from '../../../src/platform/base/digits'
+import { take } from '../../shared/api'
 import { Field } from '../../shared/fields'
 import { type Entered, Form } from '../../shared/form'
 import { Icon } from '../../shared/icon'
-import { Problem } from '../../shared/problem'
 import { useNumber } from '../number/use-number'
 import { Dialog } from '../parts/dialog'
 import { go } from '../state/route'
 
 export function NewChat() {
-  const { instance, readOnly } = useNumber()
+  const { api, instance, path, readOnly } = useNumber()
   const [open, setOpen] = useState(false)
   if (readOnly) return null
 
-  function start(entered: Entered): void {
-    const digits = entered.text('phone').replace(/[\s()+.-]/g, '')
-    if (!/^[1-9]\d{6,14}$/.test(digits)) throw new Problem('That is not a phone number', 'Begin with the country code.')
+  async function start(entered: Entered): Promise<void> {
+    const chat = entered.text('phone')
+    // The gateway is the one judge of a number, and refuses here what it would refuse to send to.
+    await take(api.GET('/api/instances/{instanceId}/messages', { params: { path, query: { chat, limit: 1 } } }))
+    const digits = asTyped(chat).replace('(0)', '').replace(/\D/g, '').replace(/^00/, '')
     setOpen(false)
     go('numbers', instance.id, 'inbox', `${digits}@s.whatsapp.net`)
   }
