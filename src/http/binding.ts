@@ -2,9 +2,8 @@ import type { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyReply, FastifyRequest, onRequestHookHandler } from 'fastify'
 import type { Instance } from '../fleet/instance/instance.js'
 import type { components, operations } from '../generated/api.js'
-import { Refusal } from '../platform/base/errors.js'
 import type { Caller } from '../records/tenants/caller.js'
-import { FormFields, leaveUnread } from './plugins/body.js'
+import { FormFields } from './body/form.js'
 import { type Operation, operationsOf, type Spec } from './spec.js'
 import { Validator } from './validation.js'
 
@@ -32,7 +31,7 @@ export interface Context<Id extends OperationId> {
   params: Given<Parameters<Id>['path']>
   query: Given<Parameters<Id>['query']>
   headers: Given<Parameters<Id>['header']>
-  /** Not filled for a multipart request or a file, which the handler streams: see `withUploadForm` and `withFileBody`. */
+  /** Not filled for an upload form or a file, which the handler streams: see `withUploadForm` and `withFileBody`. */
   body: Given<JsonOf<operations[Id]['requestBody']>>
   /** Not set on `x-access: open` operations. */
   caller: Caller
@@ -87,14 +86,10 @@ function pair(all: Operation[], groups: Partial<Handlers>[]): Map<string, AnyHan
 }
 
 function readBody(validator: Validator, operation: Operation, request: FastifyRequest): unknown {
-  if (!operation.body) return {}
-  if (/^multipart\//i.test(request.headers['content-type'] ?? '')) {
-    if (operation.takesMultipart) return {}
-    throw new Refusal(415, 'unsupported_media_type', 'This route takes JSON or a URL-encoded form, not multipart')
-  }
+  if (!operation.body || request.isMultipart()) return {}
   const { body } = request
   return body instanceof FormFields
-    ? validator.readText(operation.body, body.fields)
+    ? validator.readForm(operation.body, body.fields)
     : validator.readJson(operation.body, body ?? {})
 }
 
@@ -118,7 +113,6 @@ export function bindOperations(
       bodyLimit: operation.bodyLimit,
       config: { operation },
       onRequest: guard(operation),
-      preParsing: operation.takesFile ? leaveUnread : undefined,
       async handler(request, reply) {
         const params = validator.readText(operation.params, request.params)
         const query = validator.readText(operation.query, request.query)

@@ -3,6 +3,7 @@ import { badRequest } from '../platform/base/errors.js'
 import { MINUTE } from '../platform/base/time.js'
 import { accessHook, registerAccess } from './access/index.js'
 import { bindOperations } from './binding.js'
+import { MAX_BODY_BYTES } from './body/limits.js'
 import { allHandlers } from './handlers/index.js'
 import { registerMcp } from './mcp/index.js'
 import { mediaFiles } from './media-files.js'
@@ -11,6 +12,7 @@ import { registerCluster } from './plugins/cluster.js'
 import { registerCors } from './plugins/cors.js'
 import { registerDocs } from './plugins/docs.js'
 import { registerErrors, sendRefusal } from './plugins/errors.js'
+import { registerLingeringClose } from './plugins/lingering-close.js'
 import { registerPages } from './plugins/pages.js'
 import { WebSocketOnlyUpgrade } from './plugins/plain-upgrade.js'
 import { registerRequestLog, requestId } from './plugins/request-log.js'
@@ -30,7 +32,7 @@ export async function buildServer(services: Services): Promise<FastifyInstance> 
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: requestId,
     trustProxy: typeof trustProxy === 'number' ? (_address, hop) => hop < trustProxy : trustProxy,
-    bodyLimit: 1024 * 1024,
+    bodyLimit: MAX_BODY_BYTES,
     // Long enough for a large upload on a slow line.
     requestTimeout: 15 * MINUTE,
     http: { IncomingMessage: WebSocketOnlyUpgrade },
@@ -46,6 +48,7 @@ export async function buildServer(services: Services): Promise<FastifyInstance> 
 
   registerRequestLog(app)
   registerErrors(app, services)
+  registerLingeringClose(app)
   registerCluster(app, services)
   registerAccess(app, services)
   await registerWebSocket(app, services, spec, tickets)

@@ -11,6 +11,9 @@ export interface Schema {
   properties?: Record<string, Schema>
   additionalProperties?: boolean | Schema
   items?: Schema
+  anyOf?: Schema[]
+  maxItems?: number
+  maxLength?: number
 }
 
 interface Parameter {

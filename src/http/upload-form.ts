@@ -1,6 +1,7 @@
 import type {} from '@fastify/multipart'
 import type { FastifyRequest } from 'fastify'
 import { badRequest, invalidField, messageOf, Refusal } from '../platform/base/errors.js'
+import { screen } from './body/declared.js'
 
 const FIELDS = ['instanceId', 'mimeType', 'fileName'] as const
 
@@ -41,6 +42,8 @@ async function* readParts(request: FastifyRequest, fields: UploadFields): AsyncI
       : badRequest('invalid_request', `The form cannot be read: ${messageOf(error)}`)
   }
   if (!seen) throw invalidField('file', 'is required, as a part with a file name')
+  // The other fields only hint at the file's type, so their charset does not matter.
+  screen(fields.instanceId, ['instanceId'])
 }
 
 /** Streams the one file of a multipart request to `work`. */

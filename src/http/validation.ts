@@ -1,15 +1,9 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv'
 import { fullFormats } from 'ajv-formats/dist/formats.js'
 import { invalidField, type Refusal } from '../platform/base/errors.js'
-import { resolve, type Schema, type Spec } from './spec.js'
-
-const MAX_DEPTH = 16
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value)
-
-const within = (path: string, key: string | number): string =>
-  /^\d+$/.test(String(key)) ? `${path}[${key}]` : `${path}${path && '.'}${String(key).slice(0, 64)}`
+import { Declared, nameOf, screen } from './body/declared.js'
+import type { Field } from './body/form.js'
+import type { Schema, Spec } from './spec.js'
 
 const dateTime = fullFormats['date-time'] as { validate(text: string): boolean }
 
@@ -95,22 +89,7 @@ function refusalFor(errors: ErrorObject[]): Refusal {
   const first = errors[0] as ErrorObject
   const keys = first.instancePath.split('/').slice(1)
   if (first.keyword === 'required') keys.push(first.params.missingProperty)
-  return invalidField(keys.reduce<string>(within, '') || 'The body', problemOf(first, errors))
-}
-
-/** Refuses what no schema allows, also under keys that the schema does not know. */
-function screen(value: unknown, keys: (string | number)[]): void {
-  const refuse = (path: typeof keys, problem: string): Refusal =>
-    invalidField(path.reduce<string>(within, '') || 'The body', problem)
-  // PostgreSQL cannot store it, and C libraries take it for the end of the text.
-  if (typeof value === 'string' && value.includes('\0')) throw refuse(keys, 'must not contain a NUL character')
-  if (typeof value !== 'object' || value === null) return
-  if (keys.length >= MAX_DEPTH) throw refuse(keys.slice(0, 1), `is nested deeper than the limit of ${MAX_DEPTH} levels`)
-  for (const [key, inner] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
-    keys.push(key)
-    screen(inner, keys)
-    keys.pop()
-  }
+  return invalidField(nameOf(keys), problemOf(first, errors))
 }
 
 /** Checks requests against the spec. */
@@ -123,43 +102,26 @@ export class Validator {
     this.#text = checksOf(spec, true)
   }
 
-  /** The declared part of a JSON value, with its types as they came. */
+  /** The declared part of a JSON value. */
   readJson(schema: Schema, value: unknown): unknown {
     return this.#read(schema, value, false)
   }
 
-  /** The declared part of a query, path or form, where every value arrives as text. */
+  /** The declared part of a query or path, where every value arrives as text. */
   readText(schema: Schema, value: unknown): unknown {
     if (schema.properties && !Object.keys(schema.properties).length) return {}
     return this.#read(schema, value, true)
   }
 
+  readForm(schema: Schema, fields: Field[]): unknown {
+    return this.readText(schema, new Declared(this.spec, true).ofForm(schema, fields))
+  }
+
   #read(schema: Schema, value: unknown, text: boolean): unknown {
     screen(value, [])
     const validate = text ? this.#text(schema) : this.#json(schema)
-    const declared = this.#declared(schema, value, text)
+    const declared = new Declared(this.spec, text).of(schema, value)
     if (!validate(declared)) throw refusalFor(validate.errors ?? [])
     return declared
   }
-
-  /** A copy without unknown keys, and without the blanks that clients send for a field they have no value for. */
-  #declared(given: Schema, value: unknown, text: boolean): unknown {
-    // Half an emoji, left by a client that cut a text short, would go on the wire as invalid UTF-8.
-    if (typeof value === 'string') return value.replace(/\p{Surrogate}/gu, '\uFFFD')
-    const { items, properties } = resolve(this.spec, given)
-    if (items && Array.isArray(value)) return value.map((item) => this.#declared(items, item, text))
-    if (!properties || !isObject(value)) return value
-    const kept: Record<string, unknown> = {}
-    for (const [key, inner] of Object.entries(properties)) {
-      const field = resolve(this.spec, inner)
-      const sent = value[key]
-      const blank = sent === null ? !field.nullable : text && sent === '' && !takesEmptyText(field)
-      if (sent !== undefined && !blank) kept[key] = this.#declared(field, sent, text)
-    }
-    return kept
-  }
 }
-
-/** Whether an empty form field is a value of its own, as it is for a text that can be cleared. */
-const takesEmptyText = (field: Schema): boolean =>
-  field.type === 'string' && !['enum', 'format', 'pattern', 'minLength'].some((keyword) => keyword in field)

@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
+import { gzipSync } from 'node:zlib'
 import t from 'tap'
 import WebSocket from 'ws'
 import { parseConfig } from '../../src/platform/config.js'
@@ -88,6 +89,20 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     )
     t.same(raced.map(({ status }) => status).sort(), [200, 422])
     t.equal((await ok(api.get('/api/usage'))).totals.sent, 2)
+  })
+
+  await t.test('a packed form and an oversize body get the same answer on every node', async (t) => {
+    const customer = world.customer()
+    const form = gzipSync(`to=${customer.number}&from_phone=${clinic.phone}&message=5+%80`)
+    const headers = { 'content-type': 'application/x-www-form-urlencoded; charset=cp1252', 'content-encoding': 'gzip' }
+    for (const node of nodes) {
+      t.has(await ok(node.as(apiKey).post('/api/send', form, headers)), [{ status: 'sent' }])
+      const body = new Blob([Buffer.alloc(24 << 20, ' ')]).stream()
+      const options = { method: 'PUT', headers: { 'x-api-key': apiKey }, body, duplex: 'half' }
+      t.has(await (await fetch(node.url + clinic.path, options)).json(), { code: 'body_too_large' })
+    }
+    await until(() => customer.inbox.length === 3)
+    for (const { message } of customer.inbox) t.match(JSON.stringify(message), '"5 €"')
   })
 
   await t.test('a number that is disconnected takes a queued send on every node, and no other', async (t) => {

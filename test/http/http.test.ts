@@ -91,7 +91,7 @@ t.test('bad input is refused by name and changes nothing', async (t) => {
     [() => shop.put('', { name: 'x'.repeat(201) }), 400, /^name must be at most 200 characters/],
     [() => shop.put('', { name: 'a\0b' }), 400, /^name must not contain a NUL/],
     [
-      () => shop.put('', { name: 'New', behaviorSettings: { delayEnabled: 'false' } }),
+      () => shop.put('', { name: 'New', behaviorSettings: { delayEnabled: 'maybe' } }),
       400,
       /^behaviorSettings.delayEnabled must be true or false$/,
     ],
@@ -104,7 +104,6 @@ t.test('bad input is refused by name and changes nothing', async (t) => {
     [() => shop.put('', { name: 'New', extra: 'x'.repeat(1 << 20) }), 413, /limit of 1048576 bytes/],
     [() => shop.put('', Buffer.from('{"name":"Café"}', 'latin1')), 400, /not UTF-8/],
     [() => shop.put('', '<name>New</name>', { 'content-type': 'text/xml' }), 415, /application\/json/],
-    [() => shop.put('', new FormData()), 415, /not multipart/],
     [() => shop.put('/behavior', { behaviorProfile: 'loud' }), 400, /^behaviorProfile must be one of bot-native, /],
     [() => shop.put('/behavior', { notificationGraceMs: -1 }), 400, /^notificationGraceMs must be at least 0$/],
     [

@@ -1,3 +1,5 @@
+import type { IncomingMessage } from 'node:http'
+import { PassThrough } from 'node:stream'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { Dispatcher } from 'undici'
 import type { Cluster } from '../../fleet/cluster/cluster.js'
@@ -34,6 +36,15 @@ const CONNECTION_HEADERS = [
 const without = <T>(headers: Record<string, T>, names: string[]): Record<string, T> =>
   Object.fromEntries(Object.entries(headers).filter(([name]) => !names.includes(name)))
 
+/** When the owner refuses a body early, undici destroys its stream. The client's own must live to carry the answer. */
+function relayOf(request: IncomingMessage): PassThrough {
+  const relay = new PassThrough()
+  request.once('error', (error) => relay.destroy(error))
+  relay.once('close', () => request.unpipe(relay).resume())
+  // undici reports a broken body as the failure of its request.
+  return request.pipe(relay).on('error', () => {})
+}
+
 /** Hands a request to the node at `url`, and its answer to the client. A body that is still unread is streamed. */
 export async function forward(
   cluster: Cluster,
@@ -47,9 +58,9 @@ export async function forward(
   const hasBody = Number(request.headers['content-length']) > 0 || 'transfer-encoding' in request.headers
   const content =
     request.body === undefined
-      ? { headers, body: hasBody ? request.raw : undefined }
+      ? { headers, body: hasBody ? relayOf(request.raw) : undefined }
       : {
-          headers: { ...without(headers, ['content-length']), 'content-type': 'application/json' },
+          headers: { ...without(headers, ['content-length', 'content-encoding']), 'content-type': 'application/json' },
           body: JSON.stringify(request.body),
         }
   // A frozen node keeps its connections open, so the wait ends when its lease does.

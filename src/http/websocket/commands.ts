@@ -1,4 +1,5 @@
-import { badRequest, invalidField } from '../../platform/base/errors.js'
+import { invalidField } from '../../platform/base/errors.js'
+import { ShortJson } from '../body/json.js'
 import type { Schema, Spec } from '../spec.js'
 import { Validator } from '../validation.js'
 import { NOTICE_TYPES } from './frames.js'
@@ -36,13 +37,7 @@ export class Commands {
   }
 
   fromFrame(text: string): Command {
-    let value: unknown
-    try {
-      value = JSON.parse(text)
-    } catch {
-      throw badRequest('invalid_json', 'The frame is not valid JSON')
-    }
-    return this.#read(value)
+    return this.#read(new ShortJson().parse(text.replace(/^\uFEFF/, ''), 'The frame'))
   }
 
   /** The `auth` frame that the URL stands for. A key is never taken from it, since URLs end up in logs. */
