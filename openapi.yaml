@@ -5677,7 +5677,7 @@ paths:
       tags: [Messaging]
       summary: Import a chat export
       description: >-
-        Reads the .txt or .zip from WhatsApp's "Export chat" into the archive. The file is the body, under any Content-Type, or the one file of a multipart
+        Reads the .txt or .zip from "Export chat" on Android, iOS or WhatsApp Web into the archive. The file is the body, under any Content-Type, or the one file of a multipart
         form. Messages that the archive has already are not added again, and no webhook fires. A file that cannot be read is refused whole, naming the line;
         `date_order_needed` asks for `dateOrder`. Limits: 1,024 MB as sent, 2,048 MB unpacked, 20,000 files, 64 MB of chat text, 1,000,000 messages.
       parameters:
@@ -9071,6 +9071,7 @@ components:
           added,
           duplicates,
           skipped,
+          skippedLines,
           corrected,
           files,
           warnings,
@@ -9094,12 +9095,28 @@ components:
         added: { type: integer, description: Messages that were new. }
         duplicates: { type: integer, description: "Messages that the archive had already, live or from an import." }
         skipped: { type: integer, description: "Notices, calls and deleted messages." }
-        corrected: { type: integer, description: Messages of an earlier import whose direction `self` has changed. }
+        skippedLines:
+          type: array
+          description: The first 100 of those skipped.
+          items:
+            type: object
+            required: [line, text]
+            properties:
+              line: { type: integer }
+              text: { type: string, description: Up to 120 characters of it. }
+        corrected:
+          { type: integer, description: "Messages of an earlier import whose direction, kind or text was put right." }
         files:
           type: object
-          required: [stored, missing, failed]
+          required: [stored, missing, failed, leftOver]
           properties:
             stored: { type: integer }
             missing: { type: integer, description: Attachments that the export does not hold. }
             failed: { type: integer, description: Files that were left out. `warnings` says why. }
-        warnings: { type: array, items: { type: string } }
+            leftOver: { type: integer, description: Files of the zip that no message names. `warnings` lists them. }
+        warnings:
+          {
+            type: array,
+            items: { type: string },
+            description: "What was left out or had two readings, with its lines.",
+          }

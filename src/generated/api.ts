@@ -3397,7 +3397,7 @@ export interface paths {
         put?: never;
         /**
          * Import a chat export
-         * @description Reads the .txt or .zip from WhatsApp's "Export chat" into the archive. The file is the body, under any Content-Type, or the one file of a multipart form. Messages that the archive has already are not added again, and no webhook fires. A file that cannot be read is refused whole, naming the line; `date_order_needed` asks for `dateOrder`. Limits: 1,024 MB as sent, 2,048 MB unpacked, 20,000 files, 64 MB of chat text, 1,000,000 messages.
+         * @description Reads the .txt or .zip from "Export chat" on Android, iOS or WhatsApp Web into the archive. The file is the body, under any Content-Type, or the one file of a multipart form. Messages that the archive has already are not added again, and no webhook fires. A file that cannot be read is refused whole, naming the line; `date_order_needed` asks for `dateOrder`. Limits: 1,024 MB as sent, 2,048 MB unpacked, 20,000 files, 64 MB of chat text, 1,000,000 messages.
          */
         post: operations["importMessages"];
         delete?: never;
@@ -5823,7 +5823,13 @@ export interface components {
             duplicates: number;
             /** @description Notices, calls and deleted messages. */
             skipped: number;
-            /** @description Messages of an earlier import whose direction `self` has changed. */
+            /** @description The first 100 of those skipped. */
+            skippedLines: {
+                line: number;
+                /** @description Up to 120 characters of it. */
+                text: string;
+            }[];
+            /** @description Messages of an earlier import whose direction, kind or text was put right. */
             corrected: number;
             files: {
                 stored: number;
@@ -5831,7 +5837,10 @@ export interface components {
                 missing: number;
                 /** @description Files that were left out. `warnings` says why. */
                 failed: number;
+                /** @description Files of the zip that no message names. `warnings` lists them. */
+                leftOver: number;
             };
+            /** @description What was left out or had two readings, with its lines. */
             warnings: string[];
         };
     };
