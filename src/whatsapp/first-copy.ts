@@ -53,6 +53,8 @@ export interface FirstCopyOptions {
   group(jid: string): Promise<GroupMetadata>
   /** How long to wait for each answer that a stanza needs. */
   prepareMs: number
+  /** Told of the devices that get no ciphertext for lack of keys. */
+  onSkipped(devices: string[]): void
 }
 
 /** WhatsApp has left a query unanswered, which says nothing against the message. */
@@ -260,7 +262,11 @@ export class FirstCopies {
       const done = new Set(participants.map(({ attrs }) => attrs.jid))
       return open.filter((jid) => !done.has(jid))
     })
-    return { withheld: await this.#answer(encrypting), participants }
+    const withheld = await this.#answer(encrypting)
+    const reached = new Set(participants.map(({ attrs }) => attrs.jid))
+    const skipped = devices.filter((jid) => !reached.has(jid))
+    if (skipped.length) this.options.onSkipped(skipped)
+    return { withheld, participants }
   }
 
   async #assemble({ id, message }: Letter, parts: Parts): Promise<BinaryNode> {

@@ -17,6 +17,7 @@ import {
   type WASocket,
 } from '@whiskeysockets/baileys'
 import type { Answers } from './answers.js'
+import { deviceId } from './devices/lists.js'
 import { correctOwnKey } from './fixes/own-address.js'
 import { userJid } from './jid.js'
 import type { BaileysLogger } from './quiet-logger.js'
@@ -86,7 +87,8 @@ export class MessageSteps {
     if (!lid || !pn) return
     const { signalRepository } = this.socket
     await signalRepository.lidMapping.storeLIDPNMappings([{ lid, pn }])
-    await signalRepository.migrateSession(names.find(isPnUser) ?? pn, lid)
+    const device = deviceId(names[0])
+    await signalRepository.migrateSession(device ? pn.replace('@', `:${device}@`) : pn, lid)
   }
 
   async #confirm(stanza: BinaryNode, { key }: WAMessage): Promise<void> {

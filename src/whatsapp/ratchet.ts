@@ -1,17 +1,21 @@
 import {
   type AuthenticationCreds,
   DEFAULT_CONNECTION_CONFIG,
+  isLidUser,
+  isPnUser,
+  jidDecode,
   type SignalDataSet,
   type SignalKeyStoreWithTransaction,
   type SignalRepositoryWithLIDStore,
   type SocketConfig,
 } from '@whiskeysockets/baileys'
 import { Mutex } from 'async-mutex'
-import { dropSpentChains, type StoredSessions } from './fixes/spent-chains.js'
+import { dropSpentChains } from './fixes/spent-chains.js'
 import { tryDecryptionsOnCopies } from './fixes/trial-decryption.js'
 import { assertSignedPreKey } from './fixes/unchecked-pre-keys.js'
 import type { KeyStore } from './key-store.js'
 import type { BaileysLogger } from './quiet-logger.js'
+import { allClosed, isOpenInDoubt, merged, type StoredSessions } from './session-record.js'
 import type { JournalEntry } from './types.js'
 
 type LidLookup = Parameters<SocketConfig['makeSignalRepository']>[2]
@@ -36,6 +40,9 @@ export interface RatchetOptions {
  * Baileys' Signal repository, with each step of a ratchet made atomic and committed before its result is used.
  * A plaintext is therefore on disk before its receipt goes out, and a sending key is spent on disk before its
  * ciphertext does. Steps run one at a time, so that a send and a receive cannot overwrite each other's session.
+ *
+ * A session is closed and never deleted: sends run ahead of the messages that wait to be read, so whatever would delete
+ * a record in its turn may find a newer session in it, which the messages behind it need.
  */
 export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: RatchetOptions): Ratchet {
   tryDecryptionsOnCopies()
@@ -51,11 +58,34 @@ export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: Rat
     async set(data) {
       // LID pairs are learned outside any step too, and hold whether or not the step that is running succeeds.
       if (!staged || data['lid-mapping']) return keys.set(data)
-      for (const record of Object.values(data.session ?? {})) if (record) dropSpentChains(record as StoredSessions)
-      for (const [type, values] of Object.entries(data)) staged[type] = { ...staged[type], ...values }
+      const { session = {}, ...others } = data
+      for (const [type, values] of Object.entries(others)) stage(type, values)
+      for (const [address, record] of Object.entries(session) as [string, StoredSessions | null][]) {
+        // Baileys deletes a record at the first message of a new identity.
+        if (record) storeRecord(address, record)
+        else await closeRecord(address)
+      }
     },
     transaction: (work) => work(),
     isInTransaction: () => false,
+  }
+
+  function stage(type: string, values: Record<string, unknown>): void {
+    if (staged) staged[type] = { ...staged[type], ...values }
+  }
+
+  async function readRecord(address: string): Promise<StoredSessions | undefined> {
+    return (await stagingKeys.get('session', [address]))[address] as StoredSessions | undefined
+  }
+
+  function storeRecord(address: string, record: StoredSessions): void {
+    dropSpentChains(record)
+    stage('session', { [address]: isOpenInDoubt(record) ? allClosed(record) : record })
+  }
+
+  async function closeRecord(address: string): Promise<void> {
+    const record = await readRecord(address)
+    if (record) stage('session', { [address]: allClosed(record) })
   }
 
   async function step<T>(work: () => Promise<T>, entryFor?: (result: T) => JournalEntry): Promise<T> {
@@ -78,15 +108,27 @@ export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: Rat
   const inner = DEFAULT_CONNECTION_CONFIG.makeSignalRepository({ creds, keys: stagingKeys }, logger, lookUp)
 
   async function closeSessions(jids: string[]): Promise<void> {
-    const records = await stagingKeys.get('session', jids.map(inner.jidToSignalProtocolAddress))
-    for (const [address, stored] of Object.entries(records)) {
-      // The key store hands out the very object that it caches.
-      const record = structuredClone(stored)
-      for (const { indexInfo } of Object.values((record as StoredSessions | undefined)?._sessions ?? {})) {
-        if (indexInfo.closed === -1) indexInfo.closed = Date.now()
-      }
-      await stagingKeys.set({ session: { [address]: record } })
+    for (const jid of jids) await closeRecord(inner.jidToSignalProtocolAddress(jid))
+  }
+
+  /**
+   * Refiles the sessions of a user's devices from the number to the LID. Baileys' own way overwrites what the LID has
+   * already, and leaves behind a record without an open session.
+   */
+  async function migrateSession(from: string, to: string): ReturnType<Ratchet['migrateSession']> {
+    const [pn, lid] = [jidDecode(from), jidDecode(to)]
+    if (!pn || !lid || !isPnUser(from) || !isLidUser(to)) return { migrated: 0, skipped: 0, total: 0 }
+    const listed = (await stagingKeys.get('device-list', [pn.user]))[pn.user] ?? []
+    const ids = new Set([pn.device ?? 0, ...listed.map(Number)])
+    let migrated = 0
+    for (const id of ids) {
+      const earlier = await readRecord(`${pn.user}.${id}`)
+      if (!earlier) continue
+      const address = inner.jidToSignalProtocolAddress(`${lid.user}:${id}@lid`)
+      stage('session', { [address]: merged(earlier, await readRecord(address)), [`${pn.user}.${id}`]: null })
+      migrated++
     }
+    return { migrated, skipped: ids.size - migrated, total: ids.size }
   }
 
   return {
@@ -104,7 +146,7 @@ export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: Rat
       assertSignedPreKey(options.session)
       await step(() => inner.injectE2ESession(options))
     },
-    migrateSession: (from, to) => step(() => inner.migrateSession(from, to)),
-    deleteSession: (jids) => step(() => inner.deleteSession(jids)),
+    migrateSession: (from, to) => step(() => migrateSession(from, to)),
+    deleteSession: (jids) => step(() => closeSessions(jids)),
   }
 }

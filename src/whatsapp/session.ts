@@ -145,7 +145,13 @@ export class Session {
       onError: (err) => log.debug({ err }, 'a privacy token was not given again'),
     })
     this.relay = new Relay(socket, {
-      copies: new FirstCopies(socket, { lists: this.#devices.lists, group, prepareMs: timings.prepareMs }),
+      copies: new FirstCopies(socket, {
+        lists: this.#devices.lists,
+        group,
+        prepareMs: timings.prepareMs,
+        onSkipped: (devices) =>
+          log.debug({ devices }, 'devices were left out of a message, as WhatsApp gave no keys for them'),
+      }),
       ackMs: timings.ackMs,
       onDeaf,
       onError: (err) => log.debug({ err }, 'what follows a send was not done'),
@@ -246,6 +252,8 @@ export class Session {
       markOnlineOnConnect: false,
       syncFullHistory: false,
       emitOwnEvents: false,
+      // It deletes all sessions with a sender when one message fails twice, although later ones may be sound.
+      enableAutoSessionRecreation: false,
       makeSignalRepository: (auth, _logger, lookUpLids) => {
         replaceKeyTransactions(auth.keys as SignalKeyStoreWithTransaction, keys)
         return durableRatchet({ creds, keys, logger, lookUpLids, decrypt })

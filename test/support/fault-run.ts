@@ -5,6 +5,7 @@ import { seeded, until } from './wait.js'
 
 const CHATS_PER_NUMBER = 3
 const PAST_CUSTOMER = '447700900999'
+const PLACEHOLDER = '[Message could not be decrypted]'
 
 /** All pages of an instance's `messages` or `stories`. */
 export async function readAll(number, list = 'messages') {
@@ -99,15 +100,18 @@ export async function faultRun(
   }
   for (const number of numbers) await until(() => settled(number), 'the queues to empty', 120_000).catch(() => {})
 
-  const found = { lostInbound: 0, storedTwice: 0, lostOutbound: 0, sentUnderTwoIds: 0, wrongId: 0, chatsOutOfOrder: 0 }
+  const found = { ...NOTHING_WRONG }
   const seen = { repeatedWebhooks: 0, resentUnderSameId: 0 }
   for (const number of numbers) {
     const stored = (await readAll(number)).filter(({ direction }) => direction === 'inbound').map(({ text }) => text)
     const storedOnce = new Set(stored)
     found.storedTwice += stored.length - storedOnce.size
     for (const { customer, wrote, sent, ids } of chats.filter((chat) => chat.number === number)) {
-      const calls = number.hook.taken.filter((body) => body.from_phone === customer.number).map((body) => body.message)
-      const got = customer.inbox.map(({ text }) => text)
+      const all = number.hook.taken.filter((body) => body.from_phone === customer.number).map((body) => body.message)
+      // No fault damages a customer's text, so each placeholder is wrong, but the replies to two are no duplicates.
+      const calls = all.filter((text) => text !== PLACEHOLDER)
+      const got = customer.inbox.map(({ text }) => text).filter((text) => text !== `Re: ${PLACEHOLDER}`)
+      found.placeholders += all.length - calls.length
       const replies = wrote.map((text) => `Re: ${text}`)
       found.lostInbound += wrote.filter((text) => !calls.includes(text) || !storedOnce.has(text)).length
       found.lostOutbound += [...replies, ...sent].filter((text) => !got.includes(text)).length
@@ -135,6 +139,7 @@ export async function faultRun(
 
 export const NOTHING_WRONG = {
   lostInbound: 0,
+  placeholders: 0,
   storedTwice: 0,
   lostOutbound: 0,
   sentUnderTwoIds: 0,

@@ -295,6 +295,147 @@ await t.test('a reinstalled phone reads the next message, and its own arrive', a
   }
 })
 
+/** Keeps all messages, notices and retry receipts waiting in the gateway until `meanwhile` is done. Sends go on. */
+async function whileBehind(meanwhile) {
+  const other = world.customer()
+  const id = await missedBy(other, () => send(other, 'In the way'))
+  other.reinstall({ notify: false })
+  await duringKeyQuery(other, () => other.requestRetry(shop.phone, id, { keys: false }), meanwhile)
+}
+
+/** A phone that has been reinstalled, or is gone, could not send a message again. */
+async function readAtOnce(t, ...ids) {
+  for (const id of ids) {
+    await until(() => stored(id))
+    const receipt = await until(() => account.stanzas.find(({ tag, attrs }) => tag === 'receipt' && attrs.id === id))
+    t.not(receipt.attrs.type, 'retry')
+  }
+}
+
+async function regular() {
+  const customer = world.customer()
+  const id = await customer.send(shop.phone, 'Hello')
+  await until(() => stored(id))
+  await shown(customer, await send(customer, 'Hello to you'))
+  return customer
+}
+
+for (const restart of [false, true]) {
+  await t.test(
+    `with messages waiting, a new installation is read in its session and in ours (restart: ${restart})`,
+    async (t) => {
+      const customer = await regular()
+      const ids = [await customer.send(shop.phone, 'From the old phone')]
+      await acknowledged('encrypt', () => customer.reinstall())
+      await whileBehind(async () => {
+        ids.push(await customer.send(shop.phone, 'In the session that the phone began'))
+        await shown(customer, await send(customer, 'An answer'))
+        ids.push(await customer.send(shop.phone, 'In the session that the gateway began'))
+        if (restart) await world.restart().then(() => shop.connected())
+      })
+      await readAtOnce(t, ...ids)
+      await shown(customer, await send(customer, 'Last'))
+      t.same(customer.undecryptable, [])
+    },
+  )
+}
+
+await t.test(
+  'with messages waiting, a pile of retry receipts pushes out no session that a waiting message needs',
+  async (t) => {
+    const customer = await regular()
+    const missed = []
+    for (let count = 0; count < 43; count++) missed.push(await missedBy(customer, () => send(customer, 'Missed')))
+    await askAgain(customer, missed[0])
+    await shown(customer, missed[0])
+    let id = ''
+    await whileBehind(async () => {
+      for (const each of missed.slice(1)) await customer.requestRetry(shop.phone, each)
+      id = await customer.send(shop.phone, 'After the first answer')
+    })
+    await readAtOnce(t, id)
+    for (const each of missed) await shown(customer, each)
+  },
+)
+
+await t.test('with messages waiting, a message that fails twice does not take the next one with it', async (t) => {
+  const customer = await regular()
+  let id = ''
+  await whileBehind(async () => {
+    const damaged = await customer.send(shop.phone, 'Damaged', { corrupt: true })
+    await customer.send(shop.phone, 'Damaged', { corrupt: true, id: damaged })
+    id = await customer.send(shop.phone, 'Sound')
+  })
+  await readAtOnce(t, id)
+})
+
+await t.test(
+  'with messages waiting, the removal of a laptop spares the session of the one that took its id',
+  async (t) => {
+    const customer = world.customer()
+    const first = await customer.send(shop.phone, 'Hello')
+    await until(() => stored(first))
+    let id = ''
+    await whileBehind(async () => {
+      const gone = customer.linkDevice({ id: 5 })
+      gone.remove({ notify: false })
+      // By LID, the form in which Baileys finds the session.
+      const content = [{ tag: 'remove', attrs: {}, content: [{ tag: 'device', attrs: { jid: gone.lid } }] }]
+      account.inject({ tag: 'notification', attrs: { id: 'gone', type: 'devices', from: customer.lid }, content })
+      const laptop = customer.linkDevice({ id: 5 })
+      await shown(laptop, await send(customer, 'Hello to you'))
+      id = await laptop.send(shop.phone, 'From the new laptop')
+    })
+    await readAtOnce(t, id)
+  },
+)
+
+for (const late of ['message', 'retry receipt']) {
+  await t.test(`with messages waiting, a ${late} of the old installation draws no send to it`, async (t) => {
+    const customer = world.customer()
+    const earlier = await missedBy(customer, () => send(customer, 'Earlier'))
+    await acknowledged('encrypt', () => customer.reinstall())
+    let id = ''
+    await whileBehind(async () => {
+      if (late === 'message') await customer.send(shop.phone, 'From the old phone')
+      else await customer.requestRetry(shop.phone, earlier)
+      customer.reinstall({ notify: false })
+      await shown(customer, await send(customer, 'To the new phone'))
+      id = await customer.send(shop.phone, 'From the new phone')
+    })
+    await readAtOnce(t, id)
+    await shown(customer, await send(customer, 'Last'))
+    t.same(customer.undecryptable, [earlier])
+  })
+}
+
+await t.test(
+  'with messages waiting, a session filed under the number is still read once there is one under the LID',
+  async (t) => {
+    const [spared, answered] = [await regular(), await regular()]
+    for (const customer of [spared, answered]) {
+      await whileOffline(() =>
+        world.gateway.services.store.write(({ db }) =>
+          db
+            .updateTable('signal_keys')
+            .set({ id: `${customer.number}.0` })
+            .where('type', '=', 'session')
+            .where('id', '=', `${customer.lid.split('@')[0]}_1.0`)
+            .executeTakeFirstOrThrow()
+            .then(({ numUpdatedRows }) => t.equal(Number(numUpdatedRows), 1)),
+        ),
+      )
+      const ids = []
+      await whileBehind(async () => {
+        ids.push(await customer.send(shop.phone, 'In the first session'))
+        if (customer === answered) await shown(customer, await send(customer, 'An answer'))
+        ids.push(await customer.send(shop.phone, 'In the latest session'))
+      })
+      await readAtOnce(t, ...ids)
+    }
+  },
+)
+
 await t.test('any device gets any kind again, as one ciphertext in the envelope of the first copy', async (t) => {
   const customer = world.customer()
   const laptop = customer.linkDevice()

@@ -7,6 +7,7 @@ import {
   getBinaryNodeChild,
   getBinaryNodeChildren,
   getBinaryNodeChildUInt,
+  getDecryptionJid,
   isJidGroup,
   isJidStatusBroadcast,
   normalizeMessageContent,
@@ -18,6 +19,7 @@ import { addressOf, formOf, ownAddresses, type Person } from '../addressing.js'
 import { userJid } from '../jid.js'
 import type { PrivacyTokens } from '../privacy-tokens.js'
 import type { Ratchet } from '../ratchet.js'
+import { openSessionIn, type StoredSession, type StoredSessions } from '../session-record.js'
 import type { SentMessage } from '../types.js'
 import { envelopeOf } from '../write/stanza.js'
 import { addressesOf, type DeviceLists, deviceId, devicesOf } from './lists.js'
@@ -29,6 +31,7 @@ import { withSessions } from './sessions.js'
 /** How often one device gets one message again. WhatsApp's own clients stop asking at this count. */
 const MAX_ANSWERS = 5
 const COUNTED_REQUESTS = 2000
+const MENDED_DEVICES = 200
 
 const { EPHEMERAL_SETTING, PEER_DATA_OPERATION_REQUEST_MESSAGE } = proto.Message.ProtocolMessage.Type
 
@@ -64,6 +67,8 @@ const present = (attributes: Attributes): BinaryNode['attrs'] =>
  */
 export class Retries {
   readonly #answers = new LRUCache<string, number>({ max: COUNTED_REQUESTS })
+  /** By device, the session that was last begun for its requests, and the messages that have gone again in it. */
+  readonly #mended = new LRUCache<string, { baseKey: string; ids: Set<string> }>({ max: MENDED_DEVICES })
 
   constructor(
     private readonly socket: WASocket,
@@ -80,7 +85,7 @@ export class Retries {
       if (!id || answers >= MAX_ANSWERS || request.count > MAX_ANSWERS) continue
       if (!(await this.#find(request, id))) continue
       this.#answers.set(name, answers + 1)
-      if (!mended) await this.#mendSession(request)
+      if (!mended) await this.#mendSession(request, id)
       mended = true
       await withSessions(this.socket, [request.device], async (device) => {
         // Fetching keys takes long enough for the message to have been deleted meanwhile.
@@ -89,6 +94,7 @@ export class Retries {
         const stanza = await this.#stanza(request, id, message)
         if (!stanza) return device
         await this.socket.sendNode(stanza)
+        await this.#noteAnswer(request, id)
         return []
       })
     }
@@ -128,17 +134,40 @@ export class Retries {
     return type === EPHEMERAL_SETTING || type === PEER_DATA_OPERATION_REQUEST_MESSAGE ? message : undefined
   }
 
-  /** A first request without keys, from the installation that we know, is answered in the session that there is. */
-  async #mendSession({ receipt, device, person, count }: Request): Promise<void> {
+  /**
+   * A first request without keys, from the installation that we know, is answered in the session that there is. A pile
+   * of requests shares one new session: a record holds 40, and the device may have written in any that we began.
+   */
+  async #mendSession(request: Request, id: string): Promise<void> {
+    const { receipt, device, person, count } = request
     const ratchet = this.socket.signalRepository as Ratchet
     const session = extractE2ESessionFromRetryReceipt(receipt)
     const registration = getBinaryNodeChildUInt(receipt, 'registration', 4)
-    const known = (await ratchet.getSessionInfo(device))?.registrationId
-    const reinstalled = Boolean(registration && known && registration !== known)
-    if (session || reinstalled || count > 1) await ratchet.closeSessions(devicesOf(person, [deviceId(device)]))
-    // If these keys are no good, the server is asked for others.
-    if (session) await ratchet.injectE2ESession({ jid: device, session }).catch(() => {})
+    const open = await this.#openSession(request)
+    const otherInstallation = Boolean(registration && open?.registrationId && registration !== open.registrationId)
+    const mended = this.#mended.get(device)
+    const untried = open?.pendingPreKey && open.indexInfo.baseKey === mended?.baseKey && !mended.ids.has(id)
+    if (otherInstallation || (!untried && (session || count > 1))) {
+      await ratchet.closeSessions(devicesOf(person, [deviceId(device)]))
+      // The other installation may be the older one, so the server is asked. So it is if these keys are no good.
+      if (session && !otherInstallation) await ratchet.injectE2ESession({ jid: device, session }).catch(() => {})
+    }
     await this.options.lists.heardFrom(device)
+  }
+
+  async #noteAnswer(request: Request, id: string): Promise<void> {
+    const open = await this.#openSession(request)
+    if (!open?.pendingPreKey) return void this.#mended.delete(request.device)
+    const { baseKey } = open.indexInfo
+    const mended = this.#mended.get(request.device)
+    if (mended?.baseKey === baseKey) mended.ids.add(id)
+    else this.#mended.set(request.device, { baseKey, ids: new Set([id]) })
+  }
+
+  async #openSession({ device }: Request): Promise<StoredSession | undefined> {
+    const { signalRepository, authState } = this.socket
+    const address = signalRepository.jidToSignalProtocolAddress(await getDecryptionJid(device, signalRepository))
+    return openSessionIn((await authState.keys.get('session', [address]))[address] as StoredSessions | undefined)
   }
 
   /** Undefined if the session with the device has failed. */

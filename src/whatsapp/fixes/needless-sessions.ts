@@ -1,5 +1,5 @@
 import { isLidUser, type WASocket } from '@whiskeysockets/baileys'
-import type { StoredSessions } from './spent-chains.js'
+import { openSessionIn, type StoredSessions } from '../session-record.js'
 
 /**
  * Baileys starts a new Signal session with a contact whenever it fetches their devices by number: on each socket, and
@@ -14,7 +14,7 @@ export function keepOpenSessions({ signalRepository: repository, authState }: WA
     if (!isLidUser(jid)) return inject(options)
     const address = repository.jidToSignalProtocolAddress(jid)
     const record = (await authState.keys.get('session', [address]))[address] as StoredSessions | undefined
-    const open = Object.values(record?._sessions ?? {}).find(({ indexInfo }) => indexInfo.closed === -1)
+    const open = openSessionIn(record)
     const same =
       open?.registrationId === offered.registrationId &&
       open.indexInfo.remoteIdentityKey === Buffer.from(offered.identityKey).toString('base64')

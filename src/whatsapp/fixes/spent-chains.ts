@@ -1,19 +1,4 @@
-interface Chain {
-  chainKey: { key?: string }
-  messageKeys: Record<string, string>
-}
-
-/** libsignal's record of all sessions with one device, as it is stored. */
-export interface StoredSessions {
-  _sessions?: Record<
-    string,
-    {
-      registrationId?: number
-      indexInfo: { closed: number; remoteIdentityKey: string }
-      _chains: Record<string, Chain>
-    }
-  >
-}
+import type { StoredSessions } from '../session-record.js'
 
 /** Enough for libsignal to name a recent repeat as one, rather than as a bad MAC. */
 const KEPT = 2
