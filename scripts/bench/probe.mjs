@@ -1,5 +1,5 @@
-// Loaded into each measured process, which then answers questions about itself. It does nothing between them.
-import { writeFileSync } from 'node:fs'
+// Loaded into each measured process, which then answers questions about itself. It does nothing unasked.
+import { readFileSync, writeFileSync } from 'node:fs'
 import { Session } from 'node:inspector/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { writeHeapSnapshot } from 'node:v8'
@@ -14,7 +14,30 @@ function inspect(method, params) {
   return inspector.post(method, params)
 }
 
+/** The main thread's own time on a core, which other programs do not add to. Linux only. */
+const loopCpuMs = () => Number.parseInt(readFileSync('/proc/thread-self/schedstat', 'utf8'), 10) / 1e6
+
+let endWatch
+
 export const answers = {
+  watchLoop() {
+    const now = () => ({ cpuMs: loopCpuMs(), clockMs: performance.now() })
+    const longest = { cpuMs: 0, clockMs: 0 }
+    let last = now()
+    function tick() {
+      const next = now()
+      for (const kind of Object.keys(longest)) longest[kind] = Math.max(longest[kind], next[kind] - last[kind])
+      last = next
+    }
+    const timer = setInterval(tick, 1)
+    endWatch = () => {
+      clearInterval(timer)
+      tick()
+      return longest
+    }
+  },
+  /** The longest gap between two turns of the event loop since `watchLoop`. */
+  longestBlock: () => endWatch(),
   /** Of all threads, in user and system mode. */
   cpuMs() {
     const { user, system } = process.cpuUsage()
