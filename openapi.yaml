@@ -10,8 +10,8 @@ info:
     tenant's or one instance's, and sees nothing beyond that. A read-only key may call whatever changes nothing and shows no
     QR, pairing code or secret. In the spec's source, `x-access` and `x-scope` hold these rules.
 
-    **Requests.** Bodies are JSON or URL-encoded forms, in UTF-8, up to 1 MiB except for uploads, and
-    nested at most 16 deep. Unknown keys are ignored, and null counts as left out unless the field is nullable.
+    **Requests.** Bodies are JSON or forms, in UTF-8 unless a charset is named. `docs/requests.md` has the details and
+    `docs/security.md` the limits. Unknown keys are ignored, and null counts as left out unless the field is nullable.
 
     **Errors** are `{ "success": false, "error": "...", "code": "...", "hint": "..." }`. Every answer has an `X-Request-Id`
     that finds it in the gateway's log.
