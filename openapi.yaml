@@ -3176,7 +3176,7 @@ paths:
                 message:
                   type: string
                   maxLength: 700
-                  description: The text, or the caption of a file.
+                  description: The text, or the caption of a file. Beside audio it follows as a story of its own.
                 mediaUrl:
                   type: string
                   maxLength: 4096
@@ -6938,7 +6938,12 @@ components:
       properties:
         to: { $ref: "#/components/schemas/PhoneInput" }
         to_phone: { $ref: "#/components/schemas/PhoneInput" }
-        message: { type: string, maxLength: 65536, description: "The text, or the caption of a file." }
+        message:
+          {
+            type: string,
+            maxLength: 65536,
+            description: "The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own.",
+          }
         text: { type: string, maxLength: 65536, description: Another name for `message`. }
         messageType:
           type: string
@@ -6965,8 +6970,11 @@ components:
           type: string
           maxLength: 4096
           description: Where to fetch the file, such as a URL from `/api/upload`.
-        mimeType: { type: string, maxLength: 255 }
-        fileName: { type: string, maxLength: 255 }
+        mimeType: { type: string, maxLength: 255, description: Counts where the bytes leave the type open. }
+        fileName:
+          type: string
+          maxLength: 255
+          description: A document's name. When left out, it is that of the upload, the Content-Disposition or the URL.
         ptt: { type: boolean, description: Send audio as a voice note. True when left out. }
         title: { type: string, maxLength: 256 }
         footer: { type: string, maxLength: 256 }
@@ -7092,7 +7100,12 @@ components:
         from: { $ref: "#/components/schemas/PhoneInput" }
         to: { $ref: "#/components/schemas/PhoneInput" }
         to_phone: { $ref: "#/components/schemas/PhoneInput" }
-        message: { type: string, maxLength: 65536, description: "The text, or the caption of a file." }
+        message:
+          {
+            type: string,
+            maxLength: 65536,
+            description: "The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own.",
+          }
         text: { type: string, maxLength: 65536, description: Another name for `message`. }
         messageType:
           type: string
@@ -7119,8 +7132,11 @@ components:
           type: string
           maxLength: 4096
           description: Where to fetch the file, such as a URL from `/api/upload`.
-        mimeType: { type: string, maxLength: 255 }
-        fileName: { type: string, maxLength: 255 }
+        mimeType: { type: string, maxLength: 255, description: Counts where the bytes leave the type open. }
+        fileName:
+          type: string
+          maxLength: 255
+          description: A document's name. When left out, it is that of the upload, the Content-Disposition or the URL.
         ptt: { type: boolean, description: Send audio as a voice note. True when left out. }
         title: { type: string, maxLength: 256 }
         footer: { type: string, maxLength: 256 }
@@ -7271,6 +7287,7 @@ components:
         sent: { type: boolean }
         status: { type: string, enum: [sent, queued, rate_limited, failed] }
         messageId: { type: string }
+        textMessageId: { type: string, description: Of the text that follows a kind without a caption. }
         key: { $ref: "#/components/schemas/MessageKey" }
         confirmed:
           type: boolean
@@ -7311,6 +7328,7 @@ components:
         required: [message_id, created_at, instance_id, from_phone, to_phone, message, message_type, status]
         properties:
           message_id: { type: string, description: "The WhatsApp message id, or a UUID when nothing was sent." }
+          text_message_id: { type: string, description: Of the text that follows a kind without a caption. }
           created_at: { type: string, format: date-time }
           instance_id: { type: string }
           from_phone: { type: string }

@@ -4206,7 +4206,7 @@ export interface components {
         SendMessageBody: {
             to?: components["schemas"]["PhoneInput"];
             to_phone?: components["schemas"]["PhoneInput"];
-            /** @description The text, or the caption of a file. */
+            /** @description The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own. */
             message?: string;
             /** @description Another name for `message`. */
             text?: string;
@@ -4217,7 +4217,9 @@ export interface components {
             messageType?: "text" | "image" | "video" | "document" | "audio" | "buttons" | "list" | "location" | "contact" | "sticker" | "gif" | "video_note" | "carousel" | "poll" | "event" | "product" | "group_invite";
             /** @description Where to fetch the file, such as a URL from `/api/upload`. */
             mediaUrl?: string;
+            /** @description Counts where the bytes leave the type open. */
             mimeType?: string;
+            /** @description A document's name. When left out, it is that of the upload, the Content-Disposition or the URL. */
             fileName?: string;
             /** @description Send audio as a voice note. True when left out. */
             ptt?: boolean;
@@ -4298,7 +4300,7 @@ export interface components {
             from?: components["schemas"]["PhoneInput"];
             to?: components["schemas"]["PhoneInput"];
             to_phone?: components["schemas"]["PhoneInput"];
-            /** @description The text, or the caption of a file. */
+            /** @description The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own. */
             message?: string;
             /** @description Another name for `message`. */
             text?: string;
@@ -4309,7 +4311,9 @@ export interface components {
             messageType?: "text" | "image" | "video" | "document" | "audio" | "buttons" | "list" | "location" | "contact" | "sticker" | "gif" | "video_note" | "carousel" | "poll" | "event" | "product" | "group_invite";
             /** @description Where to fetch the file, such as a URL from `/api/upload`. */
             mediaUrl?: string;
+            /** @description Counts where the bytes leave the type open. */
             mimeType?: string;
+            /** @description A document's name. When left out, it is that of the upload, the Content-Disposition or the URL. */
             fileName?: string;
             /** @description Send audio as a voice note. True when left out. */
             ptt?: boolean;
@@ -4418,6 +4422,8 @@ export interface components {
             /** @enum {string} */
             status?: "sent" | "queued" | "rate_limited" | "failed";
             messageId?: string;
+            /** @description Of the text that follows a kind without a caption. */
+            textMessageId?: string;
             key?: components["schemas"]["MessageKey"];
             /** @description False when WhatsApp has not acknowledged it yet. The gateway finishes the send: do not repeat it. */
             confirmed?: boolean;
@@ -4461,6 +4467,8 @@ export interface components {
         AutoSendResponse: {
             /** @description The WhatsApp message id, or a UUID when nothing was sent. */
             message_id: string;
+            /** @description Of the text that follows a kind without a caption. */
+            text_message_id?: string;
             /** Format: date-time */
             created_at: string;
             instance_id: string;
@@ -9892,7 +9900,7 @@ export interface operations {
                      * @enum {string}
                      */
                     messageType?: "text" | "image" | "video" | "audio";
-                    /** @description The text, or the caption of a file. */
+                    /** @description The text, or the caption of a file. Beside audio it follows as a story of its own. */
                     message?: string;
                     /** @description Where to fetch the file, such as a URL from `/api/upload`. */
                     mediaUrl?: string;

@@ -8,6 +8,9 @@ const accepted = ({ status }: SendOutcome): boolean => status === 'sent' || stat
 export const idOf = (outcome: SendOutcome): string | undefined =>
   'messageId' in outcome ? outcome.messageId : undefined
 
+const textIdOf = (outcome: SendOutcome): string | undefined =>
+  'textMessageId' in outcome ? outcome.textMessageId : undefined
+
 /** What differs by status, in the names that both send routes share. */
 function verdictOf(outcome: SendOutcome): Pick<Schemas['SendResult'], 'confirmed' | 'rule' | 'reason' | 'waitTime'> {
   switch (outcome.status) {
@@ -28,6 +31,7 @@ function resultOf(outcome: SendOutcome): Schemas['SendResult'] {
     sent: outcome.status === 'sent',
     status: outcome.status,
     messageId: id,
+    textMessageId: textIdOf(outcome),
     key: id ? { remoteJid: outcome.chatJid, fromMe: true, id } : undefined,
     delay: 'delayMs' in outcome ? Math.round(outcome.delayMs) : undefined,
     typingSimulation: outcome.typingSimulation,
@@ -61,6 +65,7 @@ export const sendAnswer = (outcome: SendOutcome): Schemas['SendResponse'] => ({
 export const autoSendAnswer = (outcome: SendOutcome): Schemas['AutoSendResponse'] => [
   {
     message_id: idOf(outcome) ?? randomUUID(),
+    text_message_id: textIdOf(outcome),
     created_at: outcome.createdAt,
     instance_id: outcome.instanceId,
     from_phone: outcome.fromPhone,

@@ -4,6 +4,7 @@ import { DAY } from '../../platform/base/time.js'
 import type { Content, MessageRef } from '../../whatsapp/types.js'
 import type { Attempt } from '../antiban/types.js'
 import { type Draft, kindOf } from './kinds/index.js'
+import { textOf } from './kinds/kind.js'
 import { draftRaw } from './kinds/raw.js'
 import type { Addressed, RawBody, ReactionBody, SendBody, SendType, Timed } from './send-body.js'
 
@@ -36,6 +37,8 @@ export interface Order {
   request: SendRequest
   /** Absent for a send that the caller waits for. */
   schedule?: Schedule
+  /** The text that was given with a kind that has no caption. It follows as a message of its own. */
+  beside?: Draft
 }
 
 /** For what a person does with one tap. */
@@ -128,6 +131,13 @@ export function readDraft(body: SendBody): Draft {
   return { ...draft, quotedId: body.quotedId || undefined, mentions }
 }
 
+/** The text of a body whose kind cannot carry one. */
+export function readBeside(body: SendBody): Draft | undefined {
+  if (!kindOf(typeOf(body)).captionless || !textOf(body).trim()) return undefined
+  const { linkPreview, mentions } = body
+  return readDraft({ messageType: 'text', message: textOf(body), linkPreview, mentions })
+}
+
 function assertFitsChannel(to: string, body: Pick<SendBody, 'quotedId' | 'viewOnce'>): void {
   const field = (['quotedId', 'viewOnce'] as const).find((each) => body[each])
   if (field && chatKind(to) === 'channel') throw invalidField(field, 'does not apply to a channel post')
@@ -138,8 +148,9 @@ export function readSend(body: SendBody): Order {
   assertFitsChannel(to, body)
   const { typingSimulation, delayEnabled } = body
   const contactName = (!body.skipContactSave && body.contactName?.trim()) || undefined
-  const draft = readDraft(body)
-  return { to, request: { draft, typingSimulation, delayEnabled, contactName }, schedule: readSchedule(body) }
+  const beside = readBeside(body)
+  const draft = readDraft(beside ? { ...body, mentions: undefined } : body)
+  return { to, request: { draft, typingSimulation, delayEnabled, contactName }, schedule: readSchedule(body), beside }
 }
 
 export function readRaw(body: RawBody): Order {

@@ -102,6 +102,12 @@ export class SendQueue {
     await this.add(tx, { chat, origin: 'reply', request: { draft: { type: 'text', text }, answers }, notBefore })
   }
 
+  /** Whether a message has yet to go, and nothing but its turn keeps it. */
+  async isUnderWay(id: string): Promise<boolean> {
+    const row = await this.#own(this.needs.store.db).select('held_by').where('id', '=', id).executeTakeFirst()
+    return row?.held_by === null
+  }
+
   async assertRoom({ db }: Tx): Promise<void> {
     const { count } = await this.#own(db)
       .select(({ fn }) => fn.countAll().as('count'))

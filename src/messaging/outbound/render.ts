@@ -34,6 +34,9 @@ export async function vetReferences(where: InChat, draft: Draft, options?: { que
   if (draft.albumId && (await findStored(where, draft.albumId))?.status === 'failed') {
     throw new Refusal(409, 'album_not_sent', 'The album that it belongs to was not sent')
   }
+  if (draft.besideId && (await findStored(where, draft.besideId))?.status === 'failed') {
+    throw new Refusal(409, 'not_sent', `Message ${draft.besideId}, which this text was given with, was not sent`)
+  }
 }
 
 async function quoteOf(scene: Scene, id: string): Promise<OutgoingContext['quoted']> {

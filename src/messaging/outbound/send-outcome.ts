@@ -14,6 +14,8 @@ export interface Summary extends Manners {
 
 export interface Accepted extends Summary {
   messageId: string
+  /** Of the text that follows a kind without a caption. */
+  textMessageId?: string
   /** Whether the client asked for the queue. A synchronous send that is slow to reach the wire has that status too. */
   queued: boolean
   delayMs: number

@@ -1,7 +1,7 @@
 import type { Activity } from '../../delivery/activity.js'
 import { phoneOf, shown } from '../../platform/base/address.js'
 import type { Owner } from '../../platform/base/owner.js'
-import { iso, within } from '../../platform/base/time.js'
+import { iso, sleep, within } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import type { Store, Tx } from '../../platform/db/store.js'
 import { summarize } from '../../records/archive/view.js'
@@ -26,6 +26,8 @@ export interface SendHooks {
   /** The message is on the wire, and its client is answered without an ack. */
   onUnconfirmed(id: string): void
 }
+
+const LOOK_AGAIN_MS = 50
 
 interface SenderNeeds {
   owner: Owner
@@ -61,7 +63,30 @@ export class Sender {
 
   async send(order: Order, hooks: SendHooks): Promise<SendOutcome> {
     await this.needs.usage.assertQuota(this.needs.owner.tenantId)
-    return order.schedule ? this.#enqueue(order, hooks) : this.#sendNow(order, hooks)
+    if (order.schedule) return this.#enqueue(order, hooks)
+    const deadline = Date.now() + this.needs.timings.syncSendMs
+    const outcome = await this.#sendNow(order, hooks)
+    if (outcome.status === 'sent' && outcome.confirmed && outcome.textMessageId) {
+      await this.#awaitText(outcome.textMessageId, deadline)
+    }
+    return outcome
+  }
+
+  /** Queued in the commit of its message, so that a crash or a repeat can neither lose nor double it. */
+  async #addBeside(tx: Tx, { request, schedule, beside }: Order, chat: string, besideId: string, id?: string) {
+    if (!beside) return undefined
+    const { typingSimulation, delayEnabled, audience } = request
+    const text = { draft: { ...beside, besideId }, typingSimulation, delayEnabled, audience }
+    return (await this.needs.queue.add(tx, { id, chat, origin: 'api', request: text, schedule })).id
+  }
+
+  /** The client's next send would overtake a text that is still in the queue. */
+  async #awaitText(id: string, deadline: number): Promise<void> {
+    const { link, queue } = this.needs
+    // The message has gone, so a failed look must not become the answer.
+    while (Date.now() < deadline && link.session && (await queue.isUnderWay(id).catch(() => false))) {
+      await sleep(LOOK_AGAIN_MS)
+    }
   }
 
   async #enqueue(order: Order, { remember }: SendHooks): Promise<SendOutcome> {
@@ -72,7 +97,8 @@ export class Sender {
       await queue.assertRoom(tx)
       const chat = await identities.known(tx.db, order.to)
       const { id } = await queue.add(tx, { chat, origin: 'api', request, schedule })
-      const accepted = { ...this.#summaryOf(order, chat), messageId: id, queued: true, delayMs: 0 }
+      const textMessageId = await this.#addBeside(tx, order, chat, id)
+      const accepted = { ...this.#summaryOf(order, chat), messageId: id, textMessageId, queued: true, delayMs: 0 }
       await remember?.(tx, accepted)
       return { ...accepted, status: 'queued' }
     })
@@ -85,9 +111,11 @@ export class Sender {
     const work = async (own: (seq: number) => void, answer: (outcome: SendOutcome) => void): Promise<SendOutcome> => {
       const send = { chat: await identities.known(store.db, order.to), origin: 'api', request } as const
       const id = newMessageId()
+      const textMessageId = order.beside && newMessageId()
       const accept = (chat: string, delayMs: number): Accepted => ({
         ...this.#summaryOf(order, chat),
         messageId: id,
+        textMessageId,
         queued: false,
         delayMs,
       })
@@ -96,6 +124,7 @@ export class Sender {
         atMostMs: 0.8 * timings.syncSendMs,
         claim: async (tx, { chat, raw, waitedMs }) => {
           const { seq } = await queue.add(tx, { ...send, id, chat, raw })
+          await this.#addBeside(tx, order, chat, id, textMessageId)
           await remember?.(tx, accept(chat, waitedMs))
           tx.afterCommit(() => own(seq))
           return seq

@@ -1,5 +1,5 @@
 import { invalidField } from '../../platform/base/errors.js'
-import { type Order, readDraft, readPeople, readSchedule, UNTYPED } from './draft.js'
+import { type Order, readBeside, readDraft, readPeople, readSchedule, UNTYPED } from './draft.js'
 import type { StoryBody } from './send-body.js'
 
 const STORIES = 'status@broadcast'
@@ -12,5 +12,7 @@ export function readStory(body: StoryBody): Order {
     throw invalidField(backgroundColor ? 'backgroundColor' : 'font', 'applies to a text story only')
   }
   const audience = readPeople(body.audience, 'audience')
-  return { to: STORIES, request: { draft, audience, ...UNTYPED }, schedule: readSchedule(body) }
+  const beside = readBeside(body)
+  if (beside?.type === 'text') beside.story = {}
+  return { to: STORIES, beside, request: { draft, audience, ...UNTYPED }, schedule: readSchedule(body) }
 }

@@ -1,4 +1,4 @@
-import { invalidField, required } from '../../../platform/base/errors.js'
+import { required } from '../../../platform/base/errors.js'
 import type { FileRequest } from '../../../records/media/library.js'
 import type { FileLook, MediaKind } from '../../../whatsapp/types.js'
 import { type FileSource, type Kind, readFile, textOf } from './kind.js'
@@ -24,14 +24,14 @@ interface Traits extends Pick<FileLook, 'style'> {
 function fileKind(type: FileType, { kind, style, preparedAs = kind, captionless }: Traits): Kind<FileDraft> {
   return {
     toChannels: true,
+    captionless,
     read(body) {
-      if (captionless && textOf(body)) throw invalidField('message', `cannot go with a ${type}, which has no caption`)
       const source = readFile(body, ` for ${type} messages`)
       if (source.base64 && type === 'document') required(body.fileName, 'fileName', ' for a document in mediaBase64')
       return {
         ...source,
         type,
-        text: textOf(body),
+        text: captionless ? '' : textOf(body),
         mimeType: body.mimeType || undefined,
         fileName: body.fileName || undefined,
         voiceNote: type === 'audio' ? (body.ptt ?? true) : undefined,
@@ -43,8 +43,10 @@ function fileKind(type: FileType, { kind, style, preparedAs = kind, captionless 
       const look = { gif: style === 'gif' || undefined, videoNote: style === 'note' || undefined, viewOnce }
       return { type: kind, text, details: { sourceUrl, mimeType, fileName, voiceNote, ...look } }
     },
-    async make(draft, { fetch }) {
+    async make(draft, { fetch, note }) {
       const file = await fetch({ ...draft, type: preparedAs })
+      if (type === 'document') note({ mimeType: file.mimeType, fileName: file.fileName })
+      else if (draft.mimeType) note({ mimeType: file.mimeType })
       return { type: 'file', kind, style, file, text: draft.text, viewOnce: draft.viewOnce }
     },
   }
@@ -53,7 +55,7 @@ function fileKind(type: FileType, { kind, style, preparedAs = kind, captionless 
 export const fileKinds: Record<FileType, Kind<FileDraft>> = {
   image: fileKind('image', { kind: 'image' }),
   video: fileKind('video', { kind: 'video' }),
-  audio: fileKind('audio', { kind: 'audio' }),
+  audio: fileKind('audio', { kind: 'audio', captionless: true }),
   document: fileKind('document', { kind: 'document' }),
   sticker: fileKind('sticker', { kind: 'sticker', captionless: true }),
   gif: fileKind('gif', { kind: 'video', style: 'gif', preparedAs: 'gif' }),

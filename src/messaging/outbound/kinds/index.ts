@@ -17,8 +17,8 @@ const KINDS = {
   buttons,
   list,
   carousel,
-  location,
-  contact,
+  location: { ...location, captionless: true },
+  contact: { ...contact, captionless: true },
   product,
   group_invite: groupInvite,
   poll,
@@ -37,6 +37,8 @@ export interface Extras {
   quotedId?: string
   mentions?: string[]
   albumId?: string
+  /** The message that this text was given with, and does not go without. */
+  besideId?: string
 }
 
 /** A message as it was asked for. Its files are fetched, and its target found, only when it is sent. */

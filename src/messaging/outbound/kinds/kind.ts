@@ -51,6 +51,8 @@ export interface Kind<Draft> {
   files?(draft: Draft): FileSource[]
   /** Whether it can be posted in a channel. */
   toChannels?: boolean
+  /** WhatsApp shows no text with it, so a text that is given follows as a message of its own. */
+  captionless?: boolean
   /** It is about another message and has no words of its own for the gate to compare. */
   wordless?: boolean
 }
