@@ -248,6 +248,8 @@ export interface Tables {
     state: 'pending' | 'stored' | 'failed' | 'skipped' | 'deleted'
     blob_name: string | null
     mime_type: string | null
+    /** Of an upload. */
+    file_name: string | null
     size: number | null
     /** Where and how to download it, until that is done. */
     source: Sealed | null
