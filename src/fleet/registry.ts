@@ -184,7 +184,7 @@ export class Registry {
     if (this.#instances.get(instance.id) !== instance) return stillListed
     this.#instances.delete(instance.id)
     await instance.stop()
-    await removeAll({ store, media }, instance.id, (all) => all)
+    await removeAll({ store, media }, instance.id, (all) => all.orderBy('at').orderBy('seq'))
     for (const table of ['deliveries', 'events', 'journal'] as const) {
       while (await this.#deleteBatch(table, instance.id));
     }
