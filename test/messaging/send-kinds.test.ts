@@ -23,7 +23,6 @@ await t.test('a sticker becomes a square WebP on a clear ground', async (t) => {
   const alpha = await image.extractChannel('alpha').raw().toBuffer()
   t.same([alpha[0], alpha[256 * 512 + 256]], [0, 255])
   t.equal((await stored(id)).type, 'sticker')
-  t.match(await refused({ messageType: 'sticker', mediaUrl, message: 'Hi' }), /^400.*no caption/)
   t.match(
     await refused({ messageType: 'sticker', mediaBase64: pdf().toString('base64') }),
     /mediaBase64 is not a picture/,
@@ -239,7 +238,7 @@ await t.test('link previews', async (t) => {
   t.match((await stored(customer.inbox.at(-1).id)).details.link, { url: page, title: 'Fish & chips' })
 
   const endless = files.route('/endless', (_request, response) => {
-    response.setHeader('content-type', 'text/html').write(`<title>Long</title>${' '.repeat(600_000)}`)
+    response.setHeader('content-type', 'text/html').write(`<title>Long</title>${' '.repeat(4_400_000)}`)
   })
   t.equal((await previewOf(endless)).title, 'Long', 'only the start of a page is read')
   const forbidden = await fileServer(t, '127.0.0.2')

@@ -107,3 +107,38 @@ export async function azurite() {
     },
   }
 }
+
+const box = (type: string, ...parts: (Buffer | string)[]): Buffer => {
+  const content = Buffer.concat(parts.map((part) => (typeof part === 'string' ? Buffer.from(part, 'hex') : part)))
+  const head = Buffer.from(`    ${type}`)
+  head.writeUInt32BE(content.length + 8)
+  return Buffer.concat([head, content])
+}
+
+/** A HEIC picture of 64 by 64 pixels, made of the one frame of an MP4 of that size in HEVC. */
+export function heicOf(film: Buffer): Buffer {
+  const taken = (type: string): Buffer => {
+    const at = film.indexOf(type) - 4
+    return film.subarray(at, at + film.readUInt32BE(at))
+  }
+  const word = (value: number): string => value.toString(16).padStart(8, '0')
+  const data = taken('mdat')
+  const head = (dataAt: number): Buffer =>
+    Buffer.concat([
+      box('ftyp', Buffer.from('heic\0\0\0\0mif1heic')),
+      box(
+        'meta',
+        word(0),
+        box('hdlr', word(0), word(0), Buffer.from('pict'), Buffer.alloc(13)),
+        box('pitm', word(0), '0001'),
+        box('iloc', word(0), '44000001000100000001', word(dataAt), word(data.length - 8)),
+        box('iinf', word(0), '0001', box('infe', '0200000000010000', Buffer.from('hvc1\0'))),
+        box(
+          'iprp',
+          box('ipco', taken('hvcC'), box('ispe', word(0), word(64), word(64))),
+          box('ipma', word(0), word(1), '0001028102'),
+        ),
+      ),
+    ])
+  return Buffer.concat([head(head(0).length + 8), data])
+}

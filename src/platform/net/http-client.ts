@@ -1,10 +1,14 @@
+import { isUtf8 } from 'node:buffer'
 import { setMaxListeners } from 'node:events'
+import { unescape as unescapeName } from 'node:querystring'
 import type { Readable } from 'node:stream'
+import { parse as parseDisposition } from 'content-disposition'
 import type { Agent, Dispatcher } from 'undici'
 import { badRequest, messageOf, Refusal } from '../base/errors.js'
 import { MINUTE, SECOND } from '../base/time.js'
 import { type AllowList, checkUrl, parseUrl } from './address-policy.js'
 import { dispatcherOver } from './agents.js'
+import { packingsIn, unpacked } from './content-encoding.js'
 import { basicAuth, dialDirect, dialGuarded } from './dial.js'
 
 const MAX_ANSWER_BYTES = 256 * 1024
@@ -28,9 +32,12 @@ export interface Answer {
 }
 
 export interface Download {
+  /** Unpacked, if it came with a Content-Encoding. */
   body: Readable
   size?: number
   contentType?: string
+  /** From Content-Disposition. */
+  fileName?: string
   url: URL
 }
 
@@ -47,6 +54,24 @@ function target(url: URL, headers: Record<string, string> = {}) {
     path: url.pathname + url.search,
     headers: { 'user-agent': 'wagate', ...(authorization && { authorization }), ...headers },
   }
+}
+
+/** Besides `filename*`, servers put raw UTF-8 or percent escapes in `filename`, and browsers read both. */
+function fileNameIn(disposition = ''): string | undefined {
+  const bytes = Buffer.from(disposition, 'latin1')
+  const text = bytes.toString('latin1') === disposition && isUtf8(bytes) ? bytes.toString() : disposition
+  const { filename, 'filename*': extended } = parseDisposition(`attachment; ${text}`).parameters
+  return filename && !extended ? unescapeName(filename) : filename
+}
+
+function downloadOf(response: Dispatcher.ResponseData, url: URL, field: string): Download {
+  const fileName = fileNameIn(header(response, 'content-disposition'))
+  const about = { contentType: header(response, 'content-type'), fileName, url }
+  const packings = packingsIn([response.headers['content-encoding'] ?? []].flat().join())
+  // Some servers give a .gz file's own packing as its encoding.
+  if (packings.at(-1) === 'gzip' && /\.t?gz$/i.test(fileName ?? url.pathname)) packings.pop()
+  if (packings.length) return { ...about, body: unpacked(response.body, packings, field) }
+  return { ...about, body: response.body, size: Number(header(response, 'content-length')) || undefined }
 }
 
 const rejectionOf = (signal: AbortSignal): Promise<never> =>
@@ -114,10 +139,7 @@ export class HttpClient {
             : unreachable(`${field} could not be fetched: ${messageOf(error)}`)
         })
       const { statusCode, body } = response
-      if (statusCode === 200) {
-        const size = Number(header(response, 'content-length')) || undefined
-        return { body, size, contentType: header(response, 'content-type'), url }
-      }
+      if (statusCode === 200) return downloadOf(response, url, field)
       discard(body)
       const location = header(response, 'location')
       if (statusCode < 300 || statusCode >= 400 || !location || !URL.canParse(location, url.href)) {

@@ -1,9 +1,10 @@
 import { badRequest } from '../../platform/base/errors.js'
 import type { OutgoingFile } from '../../whatsapp/types.js'
-import type { Ffmpeg } from './ffmpeg.js'
-import { detect, OGG_OPUS } from './file-types.js'
+import { type FfmpegRun, needsFfmpeg } from './ffmpeg.js'
+import { cutShort, detect, OGG_OPUS } from './file-types.js'
+import { isMp4, readMp4 } from './mp4.js'
 import { readOggOpus } from './ogg-opus.js'
-import type { Workspace } from './scratch.js'
+import type { Workbench } from './workbench.js'
 
 /** What phones play as an audio file, by the type that its bytes show. */
 const PLAYABLE = new Map([
@@ -15,10 +16,11 @@ const PLAYABLE = new Map([
   [OGG_OPUS, OGG_OPUS],
 ])
 
+const SAMPLE_RATE = 8000
 const SOUND = ['-map', '0:a:0', '-ac', '1']
 const TO_OPUS = [...SOUND, '-map_metadata', '-1', '-ar', '48000', '-c:a', 'libopus', '-b:a', '32k', '-f', 'ogg']
 /** One byte a sample, so that a chunk never ends inside one. */
-const TO_SAMPLES = [...SOUND, '-ar', '8000', '-f', 's8', 'pipe:1']
+const TO_SAMPLES = [...SOUND, '-ar', `${SAMPLE_RATE}`, '-f', 's8', 'pipe:1']
 const SAMPLES_PER_LEVEL = 200
 const BARS = 64
 
@@ -36,6 +38,10 @@ class Waveform {
       this.#sum = 0
       this.#count = 0
     }
+  }
+
+  get seconds(): number {
+    return (this.#levels.length * SAMPLES_PER_LEVEL + this.#count) / SAMPLE_RATE
   }
 
   bars(): Buffer {
@@ -57,43 +63,42 @@ const notAudio = (mimeType?: string) =>
     'Use MP3, M4A, AAC, Ogg, WAV, FLAC, AMR or WebM, or send the file as a document.',
   )
 
+/** MP3 and FLAC state their length at the start, and a piece of one plays without complaint. */
+function endsEarly(type: string, run: FfmpegRun, heardSeconds: number): boolean {
+  const stated = /mpeg|flac/.test(type) && !run.estimated ? (run.seconds ?? 0) : 0
+  return run.cutShort || heardSeconds < 0.9 * stated - 1
+}
+
 /** A voice note becomes mono Ogg/Opus, the only form that iPhones play as one. */
-export async function prepareAudio(
-  path: string,
-  voiceNote: boolean,
-  workspace: Workspace,
-  ffmpeg: Ffmpeg,
-): Promise<OutgoingFile> {
+export async function prepareAudio(path: string, voiceNote: boolean, bench: Workbench): Promise<OutgoingFile> {
+  const { workspace, ffmpeg } = bench
   const found = (await detect(path))?.mimeType
   if (!found || !/^(?:audio|video)\/|^application\/(?:ogg|vnd\.ms-asf)$/.test(found)) throw notAudio(found)
   const opus = found === OGG_OPUS ? await readOggOpus(path) : undefined
+  const layout = isMp4(found) ? await readMp4(path) : undefined
+  if (opus?.cutShort || layout?.cutShort) throw cutShort('a recording')
+  if ((found === OGG_OPUS && !opus) || (layout && !layout.audio)) throw notAudio(found)
 
-  const playable = PLAYABLE.get(found)
-  if (!voiceNote && playable) {
-    const probe = opus ? undefined : await ffmpeg.run(path, [...SOUND, '-t', '0.1', '-f', 'null', '-'])
-    if (probe && !probe.ok) throw notAudio(found)
-    return { path, mimeType: playable, voiceNote, seconds: (opus ?? probe)?.seconds }
-  }
+  const playable = !voiceNote && (!layout || layout.audio === 'mp4a') ? PLAYABLE.get(found) : undefined
+  if (playable && opus && !opus.offset) return { path, mimeType: playable, voiceNote, seconds: opus.seconds }
 
   const waveform = new Waveform()
-  const converted = opus?.channels === 1 ? undefined : workspace.path('voice.ogg')
+  const unchanged = opus ? opus.channels === 1 && !opus.offset : playable && !layout?.video
+  const converted = unchanged ? undefined : workspace.path('voice.ogg')
   const outputs = converted ? [...TO_OPUS, `file:${converted}`, ...TO_SAMPLES] : TO_SAMPLES
   const run = await ffmpeg.run(path, outputs, waveform.add)
   if (!run) {
     if (opus) return { path, mimeType: OGG_OPUS, voiceNote, seconds: opus.seconds }
-    throw badRequest(
-      'ffmpeg_missing',
-      `mediaUrl is ${found}, and turning it into Ogg/Opus needs ffmpeg, which is not installed on the gateway`,
-      'Install ffmpeg (apt install ffmpeg) or set FFMPEG_PATH. Without it, send Ogg/Opus, or MP3 or M4A with ptt: false.',
-    )
+    if (playable) return { path, mimeType: playable, voiceNote }
+    throw needsFfmpeg(found, 'Ogg/Opus', 'Ogg/Opus, or MP3 or M4A with ptt: false')
   }
-  const result = run.ok && (converted ? await readOggOpus(converted) : opus)
-  if (!result) throw notAudio(found)
+  if (!run.ok || !waveform.seconds) throw notAudio(found)
+  if (endsEarly(found, run, waveform.seconds)) throw cutShort('a recording')
   return {
     path: converted ?? path,
-    mimeType: OGG_OPUS,
+    mimeType: (!converted && playable) || OGG_OPUS,
     voiceNote,
-    seconds: result.seconds,
+    seconds: Math.max(1, Math.round(waveform.seconds)),
     waveform: voiceNote ? waveform.bars() : undefined,
   }
 }

@@ -1,4 +1,5 @@
 import { extname } from 'node:path'
+import { badRequest, type Refusal } from '../../platform/base/errors.js'
 
 export interface FileType {
   mimeType: string
@@ -17,6 +18,9 @@ const CONTAINERS = new Set(['application/zip', 'application/x-cfb', 'application
 /** Signatures of two bytes, with which a text file can begin by chance. */
 const WEAK = new Set(['image/bmp', 'audio/mpeg', 'audio/aac', 'application/x-msdownload'])
 
+/** What servers and clients say of any file that they want saved. */
+const GENERIC = /^\w+\/(?:x-)?(?:octet-?stream|binary|unknown|download|force-download|www-form-urlencoded)$/
+
 const ALIASES = new Map([
   ['audio/x-m4a', 'audio/mp4'],
   ['video/x-m4v', 'video/mp4'],
@@ -28,6 +32,8 @@ const ALIASES = new Map([
 /** Common formats that their bytes do not give away. */
 const BY_EXTENSION = new Map([
   ['txt', 'text/plain'],
+  ['ics', 'text/calendar'],
+  ['vcf', 'text/vcard'],
   ['csv', 'text/csv'],
   ['html', 'text/html'],
   ['md', 'text/markdown'],
@@ -43,6 +49,18 @@ export function bareType(text: string | null | undefined): string | undefined {
   const type = text?.split(';')[0]?.trim().toLowerCase() ?? ''
   return /^[\w.+-]{1,40}\/[\w.+-]{1,120}$/.test(type) ? (ALIASES.get(type) ?? type) : undefined
 }
+
+/** Undefined also for a type that says nothing of the file. */
+export function specificType(text: string | undefined): string | undefined {
+  const type = bareType(text)
+  return type && !GENERIC.test(type) ? type : undefined
+}
+
+/** Whether a signature leaves room for the sender to know better. */
+export const isVague = ({ mimeType }: FileType): boolean => CONTAINERS.has(mimeType) || WEAK.has(mimeType)
+
+export const cutShort = (what: string): Refusal =>
+  badRequest('unsupported_media', `mediaUrl is ${what} that is cut short`, 'Send it again once all of it is written.')
 
 export const dispositionOf = (mimeType: string): 'inline' | 'attachment' =>
   PASSIVE.test(bareType(mimeType) ?? '') ? 'inline' : 'attachment'
@@ -65,8 +83,7 @@ export async function detect(path: string): Promise<FileType | undefined> {
 export async function sniff(path: string, claim: { mimeType?: string; fileName?: string }): Promise<FileType> {
   const found = await detect(path)
   const named = /^\.([a-z\d]{1,8})$/.exec(extname(claim.fileName ?? '').toLowerCase())?.[1]
-  const given = bareType(claim.mimeType)
-  const claimed = given && given !== UNKNOWN ? given : BY_EXTENSION.get(named ?? '')
+  const claimed = specificType(claim.mimeType) ?? BY_EXTENSION.get(named ?? '')
   if (claimed && SIGNED.test(claimed)) return found ?? { mimeType: UNKNOWN, extension: 'bin' }
 
   if (found) {

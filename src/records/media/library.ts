@@ -14,6 +14,7 @@ import type { Vault } from '../../platform/db/vault.js'
 import type { HttpClient } from '../../platform/net/http-client.js'
 import type { LinkPreview, OutgoingFile } from '../../whatsapp/types.js'
 import { Collector } from './collector.js'
+import { Conversions } from './conversions.js'
 import { Downloads, type DownloadsOptions } from './downloads.js'
 import { Ffmpeg } from './ffmpeg.js'
 import { type FileStore, storeProblem } from './file-store.js'
@@ -99,8 +100,16 @@ export class MediaLibrary {
     setMaxListeners(0, this.#closing.signal)
     this.#sweeper = new Sweeper(store, files, timings.retryMs, log)
     this.#shelf = files && new Shelf(store, files, this.#sweeper, log)
-    const ffmpeg = new Ffmpeg(config.ffmpegPath, this.#closing.signal)
-    this.#outgoing = new OutgoingFiles({ http, scratch, ffmpeg, limits, follow: (url) => this.follow(url) })
+    const conversions = new Conversions(this.#closing.signal)
+    const ffmpeg = new Ffmpeg(config.ffmpegPath, conversions)
+    this.#outgoing = new OutgoingFiles({
+      http,
+      scratch,
+      ffmpeg,
+      conversions,
+      limits,
+      follow: (url) => this.follow(url),
+    })
   }
 
   /** A fresh URL for a row whose state is `stored`; other rows can have a name too. Empty with storage switched off. */
@@ -157,7 +166,7 @@ export class MediaLibrary {
       const { tenantId, instanceId = null, ...claim } = await label()
       const type = await sniff(path, claim)
       const arrival = { id: newId('med'), tenantId, instanceId, folder: 'uploads', path, size, ...type }
-      const blobName = await this.#keepUpload(this.#shelf, arrival)
+      const blobName = await this.#keepUpload(this.#shelf, arrival, claim.fileName)
       return { id: arrival.id, url: this.urlOf({ blob_name: blobName }), blobName, mimeType: type.mimeType, size }
     } finally {
       await workspace.dispose()
@@ -208,7 +217,7 @@ export class MediaLibrary {
     await this.#sweeper.stop()
   }
 
-  async #keepUpload(shelf: Shelf, arrival: Arrival): Promise<string> {
+  async #keepUpload(shelf: Shelf, arrival: Arrival, fileName?: string): Promise<string> {
     const { store } = this.options
     const { id, tenantId, instanceId } = arrival
     await store.write(async ({ db }) => {
@@ -222,7 +231,7 @@ export class MediaLibrary {
       const row = { id, tenant_id: tenantId, instance_id: instanceId, attempts: 0, created_at: Date.now() }
       await db
         .insertInto('media')
-        .values({ ...row, state: 'pending' })
+        .values({ ...row, state: 'pending', file_name: fileName?.replaceAll('\0', '') || null })
         .execute()
     })
     try {

@@ -7,7 +7,9 @@ import { MB, type Scratch, saveLimited } from './scratch.js'
 
 const PAGE_MS = 3 * SECOND
 const PICTURE_MS = 2 * SECOND
-const MAX_PAGE_BYTES = MB / 2
+const MAX_PAGE_BYTES = 4 * MB
+/** A page names its charset within this many bytes. */
+const CHARSET_BYTES = 1024
 const MAX_PICTURE_BYTES = 2 * MB
 
 /** The first web address in a text, without the punctuation or formatting marks that follow it. */
@@ -32,38 +34,48 @@ async function fetchWithin<T>(http: HttpClient, url: string, ms: number, read: (
   return result
 }
 
-async function readStart(body: Readable): Promise<Buffer> {
-  const chunks: Buffer[] = []
+function decoderFor(start: Buffer, contentType: string) {
+  const charset = /charset=["']?([\w-]{1,20})/i.exec(
+    `${contentType} ${start.toString('latin1', 0, CHARSET_BYTES)}`,
+  )?.[1]
+  try {
+    return new TextDecoder(charset)
+  } catch {
+    return new TextDecoder()
+  }
+}
+
+async function* textOf(body: Readable, contentType: string): AsyncIterable<string> {
+  let start = Buffer.alloc(0)
+  let decoder: ReturnType<typeof decoderFor> | undefined
   let size = 0
   for await (const chunk of body as AsyncIterable<Buffer>) {
-    chunks.push(chunk)
     size += chunk.length
-    if (size >= MAX_PAGE_BYTES || chunk.includes('</head>')) break
+    if (decoder) yield decoder.decode(chunk, { stream: true })
+    else {
+      start = Buffer.concat([start, chunk])
+      if (size < CHARSET_BYTES && !start.includes('</head>')) continue
+      decoder = decoderFor(start, contentType)
+      yield decoder.decode(start, { stream: true })
+    }
+    if (size >= MAX_PAGE_BYTES) return
   }
-  return Buffer.concat(chunks, Math.min(size, MAX_PAGE_BYTES))
+  if (!decoder) yield decoderFor(start, contentType).decode(start)
 }
 
-function decode(bytes: Buffer, contentType: string): string {
-  const charset = /charset=["']?([\w-]{1,20})/i.exec(`${contentType} ${bytes.toString('latin1', 0, 1024)}`)?.[1]
-  try {
-    return new TextDecoder(charset).decode(bytes)
-  } catch {
-    return bytes.toString()
-  }
-}
-
-/** A page's `meta` values by name, and its `title`. Of several the first counts. */
-async function readTags(html: string): Promise<Map<string, string>> {
+/** Fills `tags` with a page's `meta` values by name, and its `title`, as they arrive. Of several the first counts. */
+async function readTags(page: AsyncIterable<string>, tags: Map<string, string>): Promise<void> {
   const { Parser } = await import('htmlparser2')
-  const tags = new Map<string, string>()
   let title: string | undefined
+  let pastHead = false
   const keep = (name = '', value = ''): void => {
     const text = value.replace(/[\s\0]+/g, ' ').trim()
     if (text && !tags.has(name)) tags.set(name, text)
   }
-  new Parser({
+  const parser = new Parser({
     onopentag(tag, { property, name, content }) {
       if (tag === 'meta') keep((property ?? name)?.toLowerCase(), content)
+      if (tag === 'body') pastHead = true
       title = tag === 'title' ? '' : undefined
     },
     ontext(text) {
@@ -71,9 +83,15 @@ async function readTags(html: string): Promise<Map<string, string>> {
     },
     onclosetag(tag) {
       if (tag === 'title') keep('title', title)
+      if (tag === 'head') pastHead = true
     },
-  }).end(html)
-  return tags
+  })
+  for await (const text of page) {
+    parser.write(text)
+    // A page that is streamed as it is rendered may put its tags in the body.
+    if (pastHead && (tags.has('og:title') || tags.has('title'))) return
+  }
+  parser.end()
 }
 
 const shortened = (text: string, length: number): string => [...text.slice(0, 2 * length)].slice(0, length).join('')
@@ -95,14 +113,18 @@ function fetchThumbnail(http: HttpClient, scratch: Scratch, url: string): Promis
 export async function previewLink(http: HttpClient, scratch: Scratch, text: string): Promise<LinkPreview | undefined> {
   const url = firstLink(text)
   if (!url) return undefined
-  const page = await fetchWithin(http, url, PAGE_MS, async ({ body, contentType = '', url: base }) =>
-    /html/i.test(contentType) ? { base, tags: await readTags(decode(await readStart(body), contentType)) } : undefined,
-  )
-  const title = page?.tags.get('og:title') ?? page?.tags.get('title')
-  if (!page || !title) return undefined
-  const description = page.tags.get('og:description') ?? page.tags.get('description')
-  const image = page.tags.get('og:image')
-  const imageUrl = image && URL.canParse(image, page.base.href) ? new URL(image, page.base).href : undefined
+  // What has been read counts, even if the rest of the page is too slow.
+  const tags = new Map<string, string>()
+  let base = url
+  await fetchWithin(http, url, PAGE_MS, async ({ body, contentType = '', url: reached }) => {
+    base = reached.href
+    if (/html/i.test(contentType)) await readTags(textOf(body, contentType), tags)
+  })
+  const title = tags.get('og:title') ?? tags.get('twitter:title') ?? tags.get('title')
+  if (!title) return undefined
+  const description = tags.get('og:description') ?? tags.get('description')
+  const image = tags.get('og:image') ?? tags.get('twitter:image')
+  const imageUrl = image && URL.canParse(image, base) ? new URL(image, base).href : undefined
   return {
     url,
     title: shortened(title, 200),

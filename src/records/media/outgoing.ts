@@ -1,19 +1,21 @@
-import { extname } from 'node:path'
-import { unescape as unescapePath } from 'node:querystring'
 import type { Readable } from 'node:stream'
 import { badRequest, invalidField, messageOf, Refusal } from '../../platform/base/errors.js'
 import { parseUrl } from '../../platform/net/address-policy.js'
 import { type Download, discard, type HttpClient, unreachable } from '../../platform/net/http-client.js'
 import type { OutgoingFile } from '../../whatsapp/types.js'
 import { prepareAudio } from './audio.js'
+import type { Conversions } from './conversions.js'
+import { type Origin, prepareDocument } from './documents.js'
 import type { Ffmpeg } from './ffmpeg.js'
 import { storeProblem } from './file-store.js'
-import { bareType, sniff } from './file-types.js'
-import { prepareGif, prepareImage, prepareProfilePicture, prepareVideo } from './pictures.js'
+import { prepareImage, prepareProfilePicture } from './pictures.js'
+import { readablePicture } from './rare-pictures.js'
 import { MB, type Scratch, saveLimited, type Workspace } from './scratch.js'
 import type { MediaLimits } from './shelf.js'
 import { prepareSticker } from './stickers.js'
 import type { SignedLink } from './stored-files.js'
+import { prepareVideo } from './videos.js'
+import type { Workbench } from './workbench.js'
 
 export interface FileRequest {
   type: 'image' | 'video' | 'audio' | 'document' | 'sticker' | 'gif'
@@ -30,11 +32,10 @@ export interface OutgoingContext {
   http: HttpClient
   scratch: Scratch
   ffmpeg: Ffmpeg
+  conversions: Conversions
   limits(): MediaLimits
   follow(url: URL): Promise<SignedLink | undefined>
 }
-
-type Origin = Omit<Download, 'body' | 'size'>
 
 /** Pictures are decoded in memory, so they have a limit of their own. */
 const MAX_PICTURE_MB = 16
@@ -54,19 +55,9 @@ async function* reading(body: Readable, field: string): AsyncIterable<Buffer> {
   try {
     yield* body
   } catch (error) {
+    if (error instanceof Refusal) throw error
     throw unreachable(`${field} broke off while it was fetched: ${messageOf(error)}`)
   }
-}
-
-async function prepareDocument(path: string, request: FileRequest, origin: Origin): Promise<OutgoingFile> {
-  const name = request.fileName || unescapePath(origin.url.pathname).split('/').at(-1) || 'file'
-  const { mimeType, extension } = await sniff(path, {
-    mimeType: request.mimeType || origin.contentType,
-    fileName: name,
-  })
-  // Phones choose the app that opens a document by its name.
-  const fileName = extname(name) || request.fileName || extension === 'bin' ? name : `${name}.${extension}`
-  return { path, mimeType: bareType(request.mimeType) ?? mimeType, fileName }
 }
 
 /** Turns the URLs that clients name into files that WhatsApp takes. */
@@ -81,18 +72,19 @@ export class OutgoingFiles {
   }
 
   prepare(request: FileRequest, tenantId: string): Promise<{ file: OutgoingFile; dispose(): Promise<void> }> {
-    const { ffmpeg } = this.context
     const { type, url, field = 'mediaUrl' } = request
     return this.#inWorkspace(async (workspace) => {
       const path = workspace.path('source')
       const origin = await this.#fetch(url, field, tenantId, path, type === 'image' || type === 'sticker')
+      const bench = this.#bench(workspace, tenantId)
       const converters: Record<FileRequest['type'], () => Promise<OutgoingFile>> = {
-        image: () => prepareImage(path, workspace),
-        sticker: () => prepareSticker(path, workspace),
-        video: () => prepareVideo(path, workspace, ffmpeg),
-        gif: () => prepareGif(path, workspace, ffmpeg),
-        audio: () => prepareAudio(path, request.voiceNote ?? true, workspace, ffmpeg),
-        document: () => prepareDocument(path, request, origin),
+        image: () => this.#asPicture(path, bench, (picture) => prepareImage(picture, workspace)),
+        sticker: () => this.#asPicture(path, bench, (picture) => prepareSticker(picture, workspace)),
+        video: () => prepareVideo(path, bench),
+        // What WhatsApp calls a GIF is an MP4 that loops.
+        gif: () => prepareVideo(path, bench),
+        audio: () => bench.inTurn('sound', () => prepareAudio(path, request.voiceNote ?? true, bench)),
+        document: () => prepareDocument(path, request, origin, bench),
       }
       return { file: await converters[type]().catch((error: unknown) => Promise.reject(naming(field, error))) }
     })
@@ -102,8 +94,21 @@ export class OutgoingFiles {
     return this.#inWorkspace(async (workspace) => {
       const path = workspace.path('source')
       await this.#fetch(url, field, tenantId, path, true)
-      return { path: await prepareProfilePicture(path, field, workspace) }
+      const squaring = this.#asPicture(path, this.#bench(workspace, tenantId), (picture) =>
+        prepareProfilePicture(picture, field, workspace),
+      )
+      return { path: await squaring.catch((error: unknown) => Promise.reject(naming(field, error))) }
     })
+  }
+
+  #bench(workspace: Workspace, tenantId: string): Workbench {
+    const { ffmpeg, conversions, limits } = this.context
+    const maxBytes = limits().maxMediaSizeMB * MB
+    return { workspace, ffmpeg, maxBytes, inTurn: (kind, work) => conversions.inTurn(tenantId, kind, work) }
+  }
+
+  #asPicture<T>(path: string, bench: Workbench, work: (picture: string) => Promise<T>): Promise<T> {
+    return bench.inTurn('picture', async () => work(await readablePicture(path, bench, this.context.conversions)))
   }
 
   async #inWorkspace<T>(work: (workspace: Workspace) => Promise<T>): Promise<T & Pick<Workspace, 'dispose'>> {
@@ -131,7 +136,7 @@ export class OutgoingFiles {
       if (!(await saveLimited(reading(body, field), path, maxMB * MB, tooLarge))) {
         throw invalidField(field, 'leads to an empty file')
       }
-      return origin
+      return { ...origin, asked: parseUrl(address, field) }
     } finally {
       discard(body)
     }
@@ -149,6 +154,6 @@ export class OutgoingFiles {
       throw unreachable(`${field} could not be read from the media store: ${storeProblem(error)}`)
     })
     if (!body) throw gone(field)
-    return { body, size: file.size, contentType: file.mimeType, url }
+    return { body, size: file.size, contentType: file.mimeType, fileName: file.fileName, url }
   }
 }

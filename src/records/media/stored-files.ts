@@ -7,6 +7,8 @@ export interface StoredFile {
   name: string
   tenantId: string
   mimeType: string
+  /** The name that it was uploaded under. */
+  fileName?: string
   size: number
   read(range?: ByteRange): Promise<Readable | undefined>
 }
@@ -29,7 +31,7 @@ export async function followLink(
   const { name } = grant
   const row = await store.db
     .selectFrom('media')
-    .select(['tenant_id', 'mime_type', 'size'])
+    .select(['tenant_id', 'mime_type', 'file_name', 'size'])
     .where('id', '=', mediaIdIn(name))
     .where('blob_name', '=', name)
     .where('state', '=', 'stored')
@@ -40,6 +42,7 @@ export async function followLink(
       name,
       tenantId: row.tenant_id,
       mimeType: row.mime_type ?? 'application/octet-stream',
+      fileName: row.file_name ?? undefined,
       size: row.size ?? 0,
       read: async (range) => (await files.read(name, range))?.once('close', collector.watch()),
     },

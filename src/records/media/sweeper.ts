@@ -8,7 +8,7 @@ import type { FileStore } from './file-store.js'
 export type MediaSelection = { instanceId: string } | { tenantId: string } | { mediaIds: string[] }
 
 const BATCH = 200
-const DELETED = { state: 'deleted', source: null, next_at: null, attempts: 0 } as const
+const DELETED = { state: 'deleted', source: null, file_name: null, next_at: null, attempts: 0 } as const
 
 /** Removes the files of rows marked `deleted`, and then the rows. */
 export class Sweeper {
