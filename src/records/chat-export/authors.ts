@@ -2,7 +2,7 @@ import { chatKind, phoneJid } from '../../platform/base/address.js'
 import { invalidField } from '../../platform/base/errors.js'
 import type { Db } from '../../platform/db/store.js'
 import { fold } from '../archive/search/terms.js'
-import { authorName } from './parse.js'
+import { authorName } from './entries.js'
 import { slices } from './slices.js'
 import { plain } from './stamp.js'
 
@@ -18,6 +18,18 @@ interface Account {
   instanceId: string
   ownJid: string
 }
+
+interface Clues {
+  chat: string
+  names: string[]
+  asked?: string
+  /** What earlier imports of the chat took the account's name to be. */
+  earlier: Set<string>
+  web: boolean
+}
+
+/** What WhatsApp Web calls the account. */
+const YOU = ['You', 'Tú', 'Você', 'Du', 'Vous', 'Tu', 'Jij', 'Вы', 'Siz', 'Anda', 'أنت', 'आप', '你', 'あなた', '나']
 
 /** Someone who is not in the address book is written as their number. */
 function numberIn(name: string): string | undefined {
@@ -67,11 +79,10 @@ function named(names: string[], asked: string): string {
   throw invalidField('self', `"${typed}" wrote no message in this export`, hint)
 }
 
-/** `earlier` is what earlier imports of the chat took the account's name to be. */
 export async function identifyAuthors(
   db: Db,
   account: Account,
-  { chat, names, asked, earlier }: { chat: string; names: string[]; asked?: string; earlier: Set<string> },
+  { chat, names, asked, earlier, web }: Clues,
 ): Promise<Authors> {
   const jids = await lookUp(db, account, chat, names)
   const direct = chatKind(chat) === 'direct'
@@ -80,6 +91,7 @@ export async function identifyAuthors(
     ? named(names, asked)
     : (names.find((name) => jids.get(name) === account.ownJid) ??
       names.find((name) => earlier.has(name)) ??
+      (web ? YOU.find((word) => names.includes(word)) : undefined) ??
       (direct && names.length === 2 && others.length === 1 ? others[0] : undefined))
   if (direct && self) for (const name of names) jids.set(name, chat)
   if (self) jids.delete(self)

@@ -1,6 +1,6 @@
 import type { MediaKind } from '../../whatsapp/types.js'
 
-// What a phone writes in place of a file, a deletion or a notice is in the phone's language. Shapes are used where they
+// What a phone writes in place of a file or a deletion is in the phone's language. Shapes are used where they
 // tell, and words where they do not. What neither recognises stays a text message, so nothing is lost.
 
 export interface Attachment {
@@ -15,9 +15,16 @@ export interface Body {
   text: string
   attachment?: Attachment
   edited: boolean
+  /** The text that an import by version 0.1.0 may have stored instead, by which its copy is found. */
+  formerText?: string
 }
 
-const anyOf = (words: string): string => `(?:${words.replace(/\n */g, '')})`
+export interface BodyContext {
+  web: boolean
+  inZip(name: string): boolean
+}
+
+export const anyOf = (words: string): string => `(?:${words.replace(/\n */g, '')})`
 
 const EDITED = new RegExp(
   `\\u200e?<[^<>\\n]{0,40}${anyOf('edited|edit[óa]|bearbeitet|modifi|bewerkt|измен|düzenlendi|diedit')}[^<>\\n]{0,30}>$`,
@@ -33,21 +40,19 @@ const DELETED = new RegExp(
     Dit bericht is verwijderd|Данное сообщение удалено|Bu mesaj silindi|Pesan ini (?:telah )?dihapus`)}\\.?$`,
   'iu',
 )
-const ENCRYPTED = new RegExp(
-  anyOf('end-to-end|extremo a extremo|ponta a ponta|ponto a ponto|Ende-zu-Ende|bout en bout|сквозн|uçtan uca'),
-  'iu',
-)
-const IOS_NOTICE = new RegExp(
-  `^${anyOf(`(?:Missed |Silenced )?(?:group )?(?:voice|video) call|Llamada|Videollamada|Chamada de|Ligação de|
-    (?:Verpasster )?(?:Sprach|Video)anruf|Appel (?:vocal|vidéo)|You (?:created|added|removed|changed|joined|left|pinned|turned|blocked|unblocked)|
-    Your security code|Disappearing messages|.{1,60} (?:added|removed) .{1,200}$`)}`,
-  'iu',
-)
 
 const IOS_FILE = /<\s?[^<>:：\n]{2,30}[:：]\s([^<>/\n]{1,255}\.\w{1,8})\s?>/u
-const ANDROID_FILE = /^([^/\n]{1,255}\.\w{1,8}) [(<]([^()<>\n]{2,40})[)>]$/u
+const TAG = /[<＜]([^<>＜＞\n]{3,330})[>＞]/gu
+/** iOS numbers the files of an export. */
+const IOS_NAME = /\d{8}-[^/]*\.\w{1,8}/u
+const ANDROID_FILE = /^([^/\n]{1,255}?)\s?[(<（]([^()<>（）\n]{2,40})[)>）]$/u
+const EXTENSION = /\.\w{1,8}$/
+const WEB_OMITTED = /^<([a-z ]{3,20}) omitted>/i
+const WEB_FORWARDED = /^\[forwarded\]\s/i
+/** Each picture of the album follows as a message of its own. */
+const WEB_ALBUM = '<album message>'
 const ATTACHED = new RegExp(
-  anyOf('attached|adjunto|anexado|angehängt|anhang|joint|allegato|bijgevoegd|файл|ekli|terlampir'),
+  anyOf('attached|adjunto|anexado|angehängt|anhang|joint|allegato|bijgevoegd|файл|ekli|eklendi|terlampir'),
   'iu',
 )
 const ANDROID_NAME = /^(?:IMG|VID|AUD|PTT|STK|DOC)-\d{8}-WA\d+/
@@ -56,19 +61,20 @@ const ANDROID_OMITTED = new RegExp(
   'iu',
 )
 const OMITTED = anyOf(
-  'omitted|omitid[oa]|ocultad[oa]|weggelassen|absente?|omise?|manquant|omess[oa]|weggelaten|отсутствует',
+  'omitted|omitid[oa]|ocultad[oa]|weggelassen|absente?|omise?|manquant|omess[oa]|weggelaten|отсутствует|dahil edilmedi',
 )
 const KIND_WORDS: [MediaKind, string][] = [
-  ['image', 'image[nm]?|bild|immagine|afbeelding|изображение'],
+  ['image', 'image[nm]?|bild|immagine|afbeelding|изображение|görüntü'],
   ['video', 'v[ií]d[eé]o(?: note)?|gif|видео'],
-  ['audio', '[aá]udio|аудиофайл'],
-  ['sticker', 'sticker|figurinha|стикер'],
-  ['document', 'do[ck]umento?|документ'],
+  ['audio', '[aá]udio|аудиофайл|voice message|ses'],
+  ['sticker', 'sticker|figurinha|стикер|çıkartma'],
+  ['document', 'do[ck]umento?|документ|belge'],
 ]
 /** A caption can stand before it, and then a direction mark does too. */
 const IOS_OMITTED = KIND_WORDS.map(
   ([kind, words]) => [kind, new RegExp(`(?:^|\\u200e)${anyOf(words)} ${OMITTED}$`, 'iu')] as const,
 )
+const KINDS = KIND_WORDS.map(([kind, words]) => [kind, new RegExp(`^${anyOf(words)}$`, 'iu')] as const)
 const EXTENSIONS: [MediaKind, RegExp][] = [
   ['sticker', /\.webp$/i],
   ['image', /\.(?:jpe?g|png|heic)$/i],
@@ -94,21 +100,58 @@ function captionOf(text: string, { fileName = '' }: Attachment): string {
   return [fileName, fileName.replace(/\.\w+$/, '')].includes(caption.normalize('NFC')) ? '' : caption
 }
 
-function splitFile(text: string, inZip: (name: string) => boolean): [Attachment, string] | undefined {
-  const tag = IOS_FILE.exec(text)
-  if (tag?.[1]) {
-    const file = attachmentOf(tag[1])
-    if (ATTACHED.test(tag[0]) || file.entry !== file.fileName) return [file, text.replace(tag[0], '')]
+/** The longest run of a tag's words that names a file of the zip, whatever the words around it mean. */
+function nameInZip(words: string, { inZip }: BodyContext): string | undefined {
+  const text = unmarked(words).normalize('NFC')
+  const starts = [0, ...[...text.matchAll(/[\s:：]+/gu)].slice(0, 5).map((gap) => gap.index + gap[0].length)]
+  const ends = [...text.matchAll(/\.\w{1,8}/g)].slice(-3).map((dot) => dot.index + dot[0].length)
+  return starts.flatMap((start) => [text.length, ...ends.toReversed()].map((end) => text.slice(start, end))).find(inZip)
+}
+
+/** iOS names a file between angle brackets. */
+function splitTag(text: string, context: BodyContext): [Attachment, string] | undefined {
+  for (const [tag, words = ''] of text.matchAll(TAG)) {
+    const afterColon = IOS_FILE.exec(tag)?.[1]
+    const name =
+      nameInZip(words, context) ?? (afterColon && ATTACHED.test(tag) ? afterColon : IOS_NAME.exec(words)?.[0])
+    if (name) return [attachmentOf(name), text.replace(tag, '')]
   }
+  return undefined
+}
+
+/** Android begins with the name, and has a note in brackets after it. */
+function nameOnLine(line: string, { inZip }: BodyContext): string | undefined {
+  const [, written = line, note] = ANDROID_FILE.exec(line) ?? []
+  const name = written.trim().normalize('NFC')
+  const numbered = ANDROID_NAME.test(name)
+  // A name alone may have been typed, unless it is of a phone's making.
+  if (!note) return (numbered || IOS_NAME.test(name)) && inZip(name) ? name : undefined
+  return inZip(name) || (numbered && !/\s/.test(name)) || (EXTENSION.test(name) && (numbered || ATTACHED.test(note)))
+    ? name
+    : undefined
+}
+
+/** WhatsApp Web has the caption, or a document's name, on the same line. */
+function splitWebTag(text: string, { inZip }: BodyContext): [Attachment, string] | undefined {
+  const [tag, word = ''] = WEB_OMITTED.exec(text) ?? []
+  if (!tag) return undefined
+  const kind = KINDS.find(([, pattern]) => pattern.test(word))?.[0]
+  const rest = text.slice(tag.length).trimStart()
+  const [line = ''] = rest.split('\n', 1)
+  const named = inZip(unmarked(line).normalize('NFC')) || (kind === 'document' && EXTENSION.test(line))
+  return named ? [{ ...attachmentOf(line), ...(kind && { kind }) }, rest.slice(line.length)] : [{ kind }, rest]
+}
+
+function splitFile(text: string, context: BodyContext): [Attachment, string] | undefined {
+  const tagged = splitTag(text, context) ?? splitWebTag(text, context)
+  if (tagged) return tagged
 
   const [head = ''] = text.split('\n', 1)
   const first = unmarked(head)
   if (ANDROID_OMITTED.test(first)) return [{}, text.slice(head.length)]
+  const name = nameOnLine(first, context)
+  if (name) return [attachmentOf(name), text.slice(head.length)]
 
-  const [, name, note = ''] = ANDROID_FILE.exec(first) ?? []
-  if (name && (ATTACHED.test(note) || ANDROID_NAME.test(name) || inZip(name.normalize('NFC')))) {
-    return [attachmentOf(name), text.slice(head.length)]
-  }
   for (const [kind, pattern] of IOS_OMITTED) {
     const found = pattern.exec(text)
     if (found) return [{ kind }, text.slice(0, found.index)]
@@ -116,24 +159,15 @@ function splitFile(text: string, inZip: (name: string) => boolean): [Attachment,
   return undefined
 }
 
-/** Undefined for a message that had been deleted. */
-export function readBody(written: string, inZip: (name: string) => boolean): Body | undefined {
-  const whole = written.trim()
-  const text = whole.endsWith('>') ? whole.replace(EDITED, '').trim() : whole
-  const edited = text !== whole
-  const [attachment, caption = ''] = splitFile(text, inZip) ?? []
-  if (attachment) return { text: captionOf(caption, attachment), attachment, edited }
+/** Undefined for a message that had been deleted, or that has no content of its own. */
+export function readBody(written: string, context: BodyContext): Body | undefined {
+  const whole = written.replaceAll('\0', '').trim()
+  const unedited = whole.endsWith('>') ? whole.replace(EDITED, '').trim() : whole
+  const edited = unedited !== whole
+  const text = context.web ? unedited.replace(WEB_FORWARDED, '') : unedited
+  const [attachment, caption = ''] = splitFile(text, context) ?? []
+  const formerText = attachment || text !== unedited ? unedited : undefined
+  if (attachment) return { text: captionOf(caption, attachment), attachment, edited, formerText }
   const words = unmarked(text)
-  return words && !DELETED.test(words) ? { text: words, edited } : undefined
-}
-
-/** iOS writes its own words after a direction mark. A pasted text can begin with one too, so the mark is not enough. */
-export const isMarked = (written: string): boolean => /^[\u200e\u200f]/.test(written)
-
-export const speaksOfEncryption = (written: string): boolean => ENCRYPTED.test(written)
-
-/** For a marked line: iOS files a notice under the person that it is about. */
-export function isNoticeAbout(author: string, written: string): boolean {
-  const text = unmarked(written).replace(/\s/g, ' ')
-  return speaksOfEncryption(text) || IOS_NOTICE.test(text) || text.replace(/^~ ?/, '').startsWith(`${author} `)
+  return words && words !== WEB_ALBUM && !DELETED.test(words) ? { text: words, edited, formerText } : undefined
 }

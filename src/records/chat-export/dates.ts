@@ -1,10 +1,12 @@
 import { badRequest } from '../../platform/base/errors.js'
 import { DAY, iso } from '../../platform/base/time.js'
+import type { Entry } from './entries.js'
+import { slices } from './slices.js'
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd'
 
 /** A date as `Stamp` gives it, where it first stands in a run of lines. */
-export interface WrittenDate {
+interface WrittenDate {
   date: string
   line: number
   /** Notices can carry an older date than the line before them, so they say nothing of the order. */
@@ -12,6 +14,7 @@ export interface WrittenDate {
 }
 
 const BUDDHIST_LEAD = 543
+const MINGUO_LAG = 1911
 const FIRST_YEAR = 2009
 const MOST_DAYS = 20_000
 
@@ -23,11 +26,18 @@ class Calendars {
   readonly #years = new Map<number, Map<string, number>>()
 
   /** Midnight as if the clock showed UTC, or NaN when there is no such day. */
-  dayOf(written: number, month: number, day: number): number {
+  read(date: string, order: DateOrder): number {
+    const parts = date.split('/')
+    const part = (letter: string): number => Number(parts[order.indexOf(letter)])
+    return this.#dayOf(part('y'), part('m'), part('d'))
+  }
+
+  #dayOf(written: number, month: number, day: number): number {
     if (written >= 1387 && written < 1500) return this.#daysOf(written).get(`${month}/${day}`) ?? Number.NaN
     // Thai phones count from 543 BC, so their short years begin at 52.
     const long = written < 100 ? written + (written < 52 ? 2000 : 2500) : written
-    const year = long > 2500 ? long - BUDDHIST_LEAD : long
+    // Taiwanese ones can count from 1912.
+    const year = long > 2500 ? long - BUDDHIST_LEAD : long < 200 ? long + MINGUO_LAG : long
     const at = new Date(Date.UTC(year, month - 1, day))
     return year >= FIRST_YEAR && at.getUTCMonth() === month - 1 && at.getUTCDate() === day ? at.getTime() : Number.NaN
   }
@@ -59,19 +69,22 @@ function read(dates: WrittenDate[], order: DateOrder, calendars: Calendars): Rea
   for (const written of dates) {
     if (days.has(written.date)) continue
     if (days.size === MOST_DAYS) throw unreadable(written, `is beyond the limit of ${MOST_DAYS} different days`)
-    const parts = written.date.split('/')
-    const part = (letter: string): number => Number(parts[order.indexOf(letter)])
-    const day = calendars.dayOf(part('y'), part('m'), part('d'))
+    const day = calendars.read(written.date, order)
     if (Number.isNaN(day)) return { order, days, fails: written }
     days.set(written.date, day)
   }
   return { order, days }
 }
 
-/** Nearly any 15/03/24 could be a day in 2015. That is considered only when the supposed year changes most often. */
-function mayBeginWithYear({ days }: Reading): boolean {
+/**
+ * Nearly any 15/03/24 could be a day in 2015. That is considered only when the supposed year changes most often, or
+ * when the chat would otherwise be many years older.
+ */
+function mayBeginWithYear({ days }: Reading, usual: Reading): boolean {
   const values = (place: number): number => new Set([...days.keys()].map((date) => date.split('/')[place])).size
-  return values(2) > values(0)
+  const [date = ''] = days.keys()
+  const [day = 0, otherwise = 0] = [days.get(date), usual.days.get(date)]
+  return values(2) > values(0) || (values(0) === 1 && day < Date.now() && day - otherwise > 5 * 366 * DAY)
 }
 
 function runsForward(dates: WrittenDate[], { days }: Reading): boolean {
@@ -79,9 +92,10 @@ function runsForward(dates: WrittenDate[], { days }: Reading): boolean {
   return all.every((day, at) => day >= (all[at - 1] ?? 0) - DAY)
 }
 
-function choose(dates: WrittenDate[], readings: Reading[]): Reading {
+/** Gives the readings that remain, which agree on every date. */
+function choose(dates: WrittenDate[], readings: Reading[]): { chosen: [Reading, ...Reading[]]; doubt?: string } {
   const whole = readings.filter(({ fails }) => !fails)
-  const likely = whole.filter((each) => each.order !== 'ymd' || whole.length === 1 || mayBeginWithYear(each))
+  const likely = whole.filter((each, at) => each.order !== 'ymd' || !at || mayBeginWithYear(each, whole[0] ?? each))
   const forward = likely.filter((each) => runsForward(dates, each))
   const [first, ...others] = forward.length ? forward : likely
   if (!first) {
@@ -98,20 +112,49 @@ function choose(dates: WrittenDate[], readings: Reading[]): Reading {
       `Add dateOrder=${first.order} for the first, or dateOrder=${other.order} for the second.`,
     )
   }
-  return first
+  const dropped = likely.find((each) => each !== first && !others.includes(each))
+  const doubt =
+    dropped &&
+    `The dates were read in the order ${first.order}, since they do not run forward as ${dropped.order}. If that is wrong, give dateOrder.`
+  return { chosen: [first, ...others], doubt }
+}
+
+/** The dates of the entries that count, once for each run of lines. */
+export async function writtenDates(entries: Entry[], counts: (entry: Entry) => boolean): Promise<WrittenDate[]> {
+  const dates: WrittenDate[] = []
+  for await (const slice of slices(entries, 5000)) {
+    for (const { date, line, body } of slice.filter(counts)) {
+      const last = dates.at(-1)
+      if (last?.date !== date) dates.push({ date, line, notice: !body })
+      else last.notice &&= !body
+    }
+  }
+  return dates
+}
+
+interface Days {
+  order: DateOrder
+  /** Also for a date that was not among those given, and then NaN if it is no day or is yet to come. */
+  dayOf(date: string): number
+  /** A warning, where another order gives real days too. */
+  doubt?: string
 }
 
 /** The day that each written date means. It never guesses between two orders that both make sense. */
-export function resolveDates(dates: WrittenDate[], given?: DateOrder): { order: DateOrder; days: Map<string, number> } {
+export function resolveDates(dates: WrittenDate[], given?: DateOrder): Days {
   const calendars = new Calendars()
   // A year in full at the front leaves no doubt, whatever was asked for.
-  const fixed = /^\d{4}/.test(dates[0]?.date ?? '') ? 'ymd' : given
+  const fixed = /^\d{3}/.test(dates[0]?.date ?? '') ? 'ymd' : given
   const orders: DateOrder[] = fixed ? [fixed] : ['dmy', 'mdy', 'ymd']
   const readings = orders.map((order) => read(dates, order, calendars))
   const fails = fixed && readings[0]?.fails
   if (fails) throw unreadable(fails, `is not a day in the order ${fixed}`)
-  const { order, days } = choose(dates, readings)
-  const future = dates.find(({ date }) => (days.get(date) ?? 0) > Date.now() + 2 * DAY)
+  const { chosen, doubt } = choose(dates, readings)
+  const [{ order, days }] = chosen
+  const latest = Date.now() + 2 * DAY
+  const future = dates.find(({ date }) => (days.get(date) ?? 0) > latest)
   if (future) throw unreadable(future, `is in the future when read in the order ${order}`)
-  return { order, days }
+  const other = (date: string): number | undefined =>
+    chosen.map((each) => calendars.read(date, each.order)).find((day) => day <= latest)
+  return { order, doubt, dayOf: (date) => days.get(date) ?? other(date) ?? Number.NaN }
 }

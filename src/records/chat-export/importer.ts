@@ -16,7 +16,8 @@ import { type Authors, identifyAuthors } from './authors.js'
 import type { DateOrder } from './dates.js'
 import { type Candidate, findCopies, SEND_DELAY_HOURS } from './match.js'
 import { type ChatExport, parseChatExport } from './parse.js'
-import { Rows } from './rows.js'
+import { sampleOf } from './remarks.js'
+import { Rows, wordsOf } from './rows.js'
 import { slices } from './slices.js'
 import { MOST_UPLOAD_MB, openSource, type Packed, type Source, tooLarge } from './source.js'
 import { contentOf, FILE, readStored } from './stored.js'
@@ -42,8 +43,9 @@ export interface ImportReport {
   added: number
   duplicates: number
   skipped: number
+  skippedLines: ChatExport['skippedLines']
   corrected: number
-  files: { stored: number; missing: number; failed: number }
+  files: { stored: number; missing: number; failed: number; leftOver: number }
   warnings: string[]
 }
 
@@ -58,6 +60,19 @@ const MOST_WARNINGS = 20
 
 const needsFile = ({ attachment, copy }: Candidate): boolean =>
   attachment !== undefined && (!copy || (copy.origin === 'import' && !copy.hasFile))
+
+const wasMisread = ({ copy, content, formerContent }: Candidate): boolean =>
+  copy?.origin === 'import' && copy.content === formerContent && copy.content !== content
+
+function reportLeftOver({ candidates, report }: Plan, files: Map<string, Packed>): void {
+  const unused = new Set(files.keys())
+  for (const { attachment } of candidates) if (attachment?.entry) unused.delete(attachment.entry)
+  report.files.leftOver = unused.size
+  if (!unused.size) return
+  const names = [...unused].slice(0, MOST_WARNINGS).map(sampleOf).join(', ')
+  const more = unused.size > MOST_WARNINGS ? ` and ${unused.size - MOST_WARNINGS} more` : ''
+  report.warnings.push(`No message names these files of the zip, so they were not stored: ${names}${more}.`)
+}
 
 interface ChatImporterNeeds {
   owner: Owner
@@ -100,6 +115,7 @@ export class ChatImporter {
         const parsed = await parseChatExport(source.chat.read(), { ...request, zone, inZip: (name) => files.has(name) })
         const chat = await identities.known(store.db, asked)
         const plan = await this.#plan(chat, parsed, request)
+        reportLeftOver(plan, files)
         await this.#correct(plan)
         await this.#store(plan, files)
         return plan.report
@@ -125,7 +141,9 @@ export class ChatImporter {
     let [first, last] = [Number.POSITIVE_INFINITY, 0]
     for await (const slice of slices(parsed.messages)) {
       for (const message of slice) {
-        candidates.push(Object.assign(message, { content: message.attachment ? FILE : contentOf(message.text) }))
+        const content = message.attachment ? FILE : contentOf(message.text)
+        const formerContent = message.formerText && contentOf(message.formerText)
+        candidates.push(Object.assign(message, { content, formerContent }))
         counts.set(message.author, (counts.get(message.author) ?? 0) + 1)
         first = Math.min(first, message.at)
         last = Math.max(last, message.at)
@@ -144,7 +162,7 @@ export class ChatImporter {
     const authors = await identifyAuthors(
       db,
       { instanceId: owner.instanceId, ownJid: identities.own },
-      { chat, names, asked: request.self, earlier },
+      { chat, names, asked: request.self, earlier, web: parsed.web },
     )
     await findCopies(candidates, stored, { authors, names, hasSeconds: parsed.hasSeconds })
 
@@ -160,31 +178,37 @@ export class ChatImporter {
       added: 0,
       duplicates: candidates.filter(({ copy }) => copy).length,
       skipped: parsed.skipped,
+      skippedLines: parsed.skippedLines,
       corrected: 0,
-      files: { stored: 0, missing: 0, failed: 0 },
-      warnings: unknownSelf
-        ? ['Every message counts as inbound. If the account wrote some, import again with self.']
-        : [],
+      files: { stored: 0, missing: 0, failed: 0, leftOver: 0 },
+      warnings: parsed.warnings,
+    }
+    if (unknownSelf) {
+      report.warnings.unshift('Every message counts as inbound. If the account wrote some, import again with self.')
     }
     return { candidates, authors, rows: new Rows(owner.instanceId, identities.own, chat, authors, usedIds), report }
   }
 
-  /** Turns round what an earlier import filed without knowing, or mistaking, which author is the account. */
+  /** Mends what an earlier import misread, or filed without knowing which author is the account. */
   async #correct({ candidates, authors, rows, report }: Plan): Promise<void> {
-    if (!authors.self) return
-    const wrong = candidates.filter(
-      ({ copy, author }) => copy?.origin === 'import' && (copy.direction === 'outbound') !== (author === authors.self),
-    )
+    const { owner, topics } = this.needs
+    const isTurned = ({ copy, author }: Candidate): boolean =>
+      Boolean(authors.self) &&
+      copy?.origin === 'import' &&
+      (copy.direction === 'outbound') !== (author === authors.self)
+    const wrong = candidates.filter((message) => isTurned(message) || wasMisread(message))
     report.corrected = wrong.length
     if (report.dryRun) return
     for await (const slice of slices(wrong, PAST_BATCH)) {
       this.#assertRunning()
       await this.needs.store.write(async ({ db }) => {
-        for (const { copy, author } of slice) {
+        for (const message of slice) {
+          const { copy, author, text } = message
+          const words = { ...wordsOf(owner.instanceId, report.chatJid, message), topics: topics.of(text) }
           await db
             .updateTable('messages')
-            .set(rows.partyOf(author))
-            .where((eb) => eb.and({ instance_id: this.needs.owner.instanceId, id: copy?.id, origin: 'import' }))
+            .set({ ...(isTurned(message) && rows.partyOf(author)), ...(wasMisread(message) && words) })
+            .where((eb) => eb.and({ instance_id: owner.instanceId, id: copy?.id, origin: 'import' }))
             .execute()
         }
       })

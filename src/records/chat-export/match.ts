@@ -10,6 +10,8 @@ import type { StoredMessage } from './stored.js'
 
 export interface Candidate extends ExportedMessage {
   content: string
+  /** That of `formerText`. */
+  formerContent?: string
   copy?: StoredMessage
 }
 
@@ -49,6 +51,11 @@ const all = (...rules: Rule[]): Rule => rules.reduce(both)
 
 function rulesFor({ self, jids }: Authors, names: Set<string>, hasSeconds: boolean): { sure: Rule[]; likely: Rule[] } {
   const sameContent: Rule = { stored: ({ content }) => content, exported: ({ content }) => [content] }
+  const formerly = (isFile: boolean): Rule => ({
+    stored: ({ content }) => content,
+    exported: ({ attachment, formerContent }) =>
+      formerContent && Boolean(attachment) === isFile ? [formerContent] : [],
+  })
   const reworded: Rule = { stored: (message) => message.reworded && '', exported: () => [''] }
   const edited: Rule = { stored: () => '', exported: (message) => (message.edited ? [''] : []) }
 
@@ -93,7 +100,10 @@ function rulesFor({ self, jids }: Authors, names: Set<string>, hasSeconds: boole
     near.flatMap((when) => parties.map((who) => all(who, when, what)))
   return {
     sure: [
+      // First, or a file that was stored as text would take the copy of another file.
+      all(formerly(true), sameAuthor, sameSecond),
       all(sameAuthor, sameSecond, sameContent),
+      all(formerly(false), sameAuthor, sameSecond),
       all(sameAuthor, hasSeconds ? storedInMinutes : sameMinute, sameContent),
       ...nearby(live, sameContent),
       ...live.map((who) => all(who, sentLater, sameContent)),

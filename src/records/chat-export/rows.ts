@@ -3,10 +3,14 @@ import { chatKind } from '../../platform/base/address.js'
 import { MINUTE } from '../../platform/base/time.js'
 import type { MessageDetails } from '../../whatsapp/types.js'
 import type { NewMessage } from '../archive/messages.js'
+import { termsOf } from '../archive/search/terms.js'
 import type { Authors } from './authors.js'
 import type { Candidate } from './match.js'
 
 type Party = Pick<NewMessage, 'direction' | 'status' | 'sender'>
+
+const typeOf = ({ attachment }: Candidate): NewMessage['type'] =>
+  attachment ? (attachment.kind ?? 'placeholder') : 'text'
 
 /** Turns the messages of one export into archive rows. */
 export class Rows {
@@ -29,7 +33,7 @@ export class Rows {
   }
 
   rowOf(message: Candidate): NewMessage {
-    const { author, text, attachment, at, edited } = message
+    const { author, text, at, edited } = message
     return {
       ...this.partyOf(author),
       instance_id: this.instanceId,
@@ -37,7 +41,7 @@ export class Rows {
       chat: this.chat,
       sender_name: author,
       origin: 'import',
-      type: attachment ? (attachment.kind ?? 'placeholder') : 'text',
+      type: typeOf(message),
       text,
       details: JSON.stringify(detailsOf(message)),
       at,
@@ -59,6 +63,18 @@ export class Rows {
       this.#counts.set(key, count + 1)
       return id
     }
+  }
+}
+
+/** The columns that follow from what a message says. */
+export function wordsOf(instanceId: string, chat: string, message: Candidate) {
+  const { text } = message
+  const details = detailsOf(message)
+  return {
+    type: typeOf(message),
+    text,
+    details: JSON.stringify(details),
+    terms: termsOf(instanceId, chat, text, details),
   }
 }
 

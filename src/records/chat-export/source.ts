@@ -19,6 +19,7 @@ export interface Packed {
 /** An export on disk. A name in a zip is only ever a key of `files`, and never becomes a path. */
 export interface Source {
   chat: Packed
+  /** All but the chat itself. */
   files: Map<string, Packed>
   close(): void
 }
@@ -51,6 +52,9 @@ function baseName({ fileName, fileNameRaw }: Entry): string {
   return unmarked(path.split(/[/\\]/).at(-1) ?? '').normalize('NFC')
 }
 
+/** What a Mac or Windows adds when a folder is zipped again. */
+const CLUTTER = /^(?:\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)/
+
 async function listFiles(zip: ZipFile): Promise<Map<string, Packed>> {
   if (zip.entryCount > MOST_FILES) throw tooLarge('The number of files in the zip', String(MOST_FILES))
   const files = new Map<string, Packed>()
@@ -59,19 +63,27 @@ async function listFiles(zip: ZipFile): Promise<Map<string, Packed>> {
     total += entry.uncompressedSize
     if (total > MOST_UNPACKED_MB * MB) throw tooLarge('The unpacked size of the zip', `${MOST_UNPACKED_MB} MB`)
     const name = baseName(entry)
-    if (name && !name.startsWith('._'))
-      files.set(name, { size: entry.uncompressedSize, read: () => unpack(zip, entry) })
+    if (!name || CLUTTER.test(name)) continue
+    // Of two files with one name, no line can mean the first. It stays under another key, to be reported as left over.
+    const namesake = files.get(name)
+    if (namesake) files.set(`${name} (another of that name, ${files.size})`, namesake)
+    files.set(name, { size: entry.uncompressedSize, read: () => unpack(zip, entry) })
   }
   return files
 }
 
-/** iOS calls it _chat.txt, Android "WhatsApp Chat with ..." in the phone's language, and people rename it. */
-const CHAT_NAMES = [/^_chat\.txt$/i, /whatsapp.*\.txt$/i, /chat.*\.txt$/i, /\.txt$/i]
+/** iOS calls it _chat.txt, Android "WhatsApp Chat with ..." in its own language, WhatsApp Web chat.txt. */
+const CHAT_NAMES = [/^_chat\.txt$/i, /whatsapp.*\.txt$/i, /^chat\.txt$/i, /chat.*\.txt$/i, /\.txt$/i]
 
-function chatAmong(files: Map<string, Packed>): Packed {
+function takeChat(files: Map<string, Packed>): Packed {
   for (const pattern of CHAT_NAMES) {
     const [found, other] = [...files].filter(([name]) => pattern.test(name))
-    if (found && !other) return found[1]
+    if (found && !other) {
+      files.delete(found[0])
+      // WhatsApp Web adds the same text as Markdown.
+      if (found[0] === 'chat.txt') files.delete('chat.md')
+      return found[1]
+    }
     if (found && other) {
       const problem = `The zip holds both "${found[0]}" and "${other[0]}", and either may be the chat`
       throw badRequest('invalid_zip', problem, 'Rename the chat to _chat.txt.')
@@ -86,7 +98,7 @@ async function openZip(path: string): Promise<Source> {
   try {
     zip = await openPromise(path, { autoClose: false })
     const files = await listFiles(zip)
-    return { chat: chatAmong(files), files, close: () => zip?.close() }
+    return { chat: takeChat(files), files, close: () => zip?.close() }
   } catch (error) {
     zip?.close()
     throw damaged(error)

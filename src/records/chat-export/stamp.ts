@@ -9,9 +9,12 @@ export interface Stamp {
   second?: number
   /** AM, PM or their like; empty on a 24-hour clock. */
   period: string
-  periodFirst: boolean
+  /** As iOS and WhatsApp Web write it. */
+  bracketed: boolean
   /** The same for every line of one export, which tells them from a chat that was pasted into a message. */
   layout: string
+  /** The finer habits of a stamp, one bit each, which a line that someone typed seldom shares. */
+  style: number
   /** What follows the stamp. */
   rest: string
 }
@@ -20,12 +23,8 @@ export interface Stamp {
 const FRAMES = [/^\p{Cf}*\[([^\]]{9,70})\]\p{Cf}*\s?/u, /^(.{9,70}?)\s[-–](?:\s|$)/u, /^(.{9,70}?):\s/u]
 
 const DATE = String.raw`(?<a>\d{1,4})(?<separator>[-./年년]) ?(?<b>\d{1,2})[-./月월] ?(?<c>\d{1,4})(?!\d)[日일]?`
-const TIME = String.raw`(?<before>\D{0,25}?)(?<hour>\d{1,2})(?:[:.]| ?h ?)(?<minute>\d\d)(?:(?:[:.]| min )(?<second>\d\d))?(?<after>\D{0,25})`
+const TIME = String.raw`(?<before>\D{0,25}?)(?<hour>\d{1,2})(?:[:.]| ?h ?)(?<minute>\d\d|(?<=:)\d)(?:(?:[:.]| min )(?<second>\d\d|(?<=:)\d))?(?<after>\D{0,25})`
 const ORDERS = [new RegExp(`^${DATE}${TIME}$`), new RegExp(`^${TIME}${DATE}\\D{0,5}$`)]
-
-/** Words for "at", "o'clock", "year" and for an era, which say nothing of the hour. */
-const FILLERS =
-  /(?<![\p{L}\p{M}])(?:at|à|às|a las?|alle|um|om|kl|klo|uhr|h|hs|s|г|р|ч|в|ж|น|be|ah|พ\.ศ|هـ|ه\.ش)(?![\p{L}\p{M}])/giu
 
 /** Unicode keeps each script's ten digits in a row, from zero up. */
 function digitValue(digit: string): string {
@@ -44,23 +43,28 @@ export const plain = (text: string): string =>
     .replace(/\s+/g, ' ')
     .trim()
 
-const periodIn = (words = ''): string => (/\p{L}/u.test(words) ? periodKey(words.replace(FILLERS, '')) : '')
+const periodIn = (words = ''): string => (/\p{L}/u.test(words) ? periodKey(words) : '')
 
 export function readStamp(line: string): Stamp | undefined {
   for (const [frame, pattern] of FRAMES.entries()) {
     const [whole, inside] = pattern.exec(line) ?? []
     if (!whole || !inside) continue
     const text = plain(inside)
-    const found = (ORDERS[0]?.exec(text) ?? ORDERS[1]?.exec(text))?.groups
+    const dateFirst = ORDERS[0]?.exec(text)
+    const found = (dateFirst ?? ORDERS[1]?.exec(text))?.groups
     if (!found) continue
     const before = periodIn(found.before)
+    const after = periodIn(found.after)
+    const date = `${found.a}/${found.b}/${found.c}`
+    const habits = [dateFirst, before, after, found.second, /[,،]/.test(text), /^\d{3}/.test(date), /\d{3}$/.test(date)]
     return {
-      date: `${found.a}/${found.b}/${found.c}`,
+      date,
       hour: Number(found.hour),
       minute: Number(found.minute),
       second: found.second ? Number(found.second) : undefined,
-      period: before + periodIn(found.after),
-      periodFirst: Boolean(before),
+      period: before + after,
+      bracketed: frame === 0,
+      style: habits.reduce<number>((bits, habit) => bits * 2 + (habit ? 1 : 0), 0),
       layout: `${frame}${found.separator}`,
       rest: line.slice(whole.length),
     }

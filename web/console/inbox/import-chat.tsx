@@ -27,7 +27,8 @@ const ORDERS = [
   ['ymd', 'Year, month, day'],
 ] as const
 
-function Outcome({ report: { dryRun, added, duplicates, firstAt, lastAt, warnings } }: { report: Report }) {
+function Outcome({ report }: { report: Report }) {
+  const { dryRun, added, duplicates, skipped, skippedLines, firstAt, lastAt, warnings } = report
   return (
     <Notice tone={dryRun ? 'info' : 'good'} title={`Messages ${dryRun ? 'to add' : 'added'}: ${count(added)}`}>
       {firstAt && lastAt && `From ${date(firstAt)} to ${date(lastAt)}. `}
@@ -35,6 +36,16 @@ function Outcome({ report: { dryRun, added, duplicates, firstAt, lastAt, warning
       {warnings.map((warning) => (
         <small key={warning}>{warning}</small>
       ))}
+      {skipped > 0 && (
+        <details>
+          <summary>Notices, calls and deleted messages left out: {count(skipped)}</summary>
+          {skippedLines.map(({ line, text }) => (
+            <div key={line}>
+              Line {line}: {text}
+            </div>
+          ))}
+        </details>
+      )}
     </Notice>
   )
 }
@@ -88,7 +99,7 @@ function Steps({ jid, onImported }: Props) {
         name="file"
         type="file"
         accept=".txt,.zip"
-        help="On the phone, open this chat and choose Export chat."
+        help="On the phone or in WhatsApp Web, open this chat and choose Export chat."
         required
       />
       <div class="pair">
