@@ -101,7 +101,10 @@ async function cpuMs(remove: (given: Shop) => Promise<unknown>, size: number): P
 
 const table: Record<string, Record<string, number>> = {}
 for (const [name, remove] of Object.entries(CASES).filter(([name]) => name.includes(ONLY))) {
-  const [small, large] = [await cpuMs(remove, LARGE / 10), await cpuMs(remove, LARGE)]
+  // The small chat goes before and after the large one, since a machine's speed drifts.
+  const before = await cpuMs(remove, LARGE / 10)
+  const large = await cpuMs(remove, LARGE)
+  const small = Math.round((before + (await cpuMs(remove, LARGE / 10))) / 2)
   table[name] = { 'small CPU ms': small, 'large CPU ms': large, ratio: Number((large / small).toFixed(1)) }
   if (large / small > LIMIT_RATIO) process.exitCode = 1
 }
