@@ -91,10 +91,7 @@ const PLAIN = [
     { interactiveResponseMessage: { body: { text: 'E' }, nativeFlowResponseMessage: { paramsJson: '{broken' } } },
     tap('button_reply', null, 'E'),
   ],
-  [
-    { scheduledCallCreationMessage: { title: 'Call' } },
-    { message_type: 'unknown', message: '[Unsupported message: scheduledCallCreationMessage]' },
-  ],
+  [{ bcallMessage: { sessionId: '1' } }, { message_type: 'unknown', message: '[Unsupported message: bcallMessage]' }],
 ]
 
 for (const [name, wrapped] of Object.entries(WRAPPERS)) {

@@ -14,6 +14,7 @@ import type { MediaLibrary } from '../../records/media/library.js'
 import type { Topics } from '../../records/topics/topics.js'
 import type { Received } from '../../whatsapp/types.js'
 import { readNumberedAnswer } from '../outbound/numbered-menu.js'
+import { openComment } from './comments.js'
 import type { MessageNews } from './message-news.js'
 import { rowOf } from './row.js'
 import { learnTimer } from './timer.js'
@@ -37,8 +38,9 @@ export class Recorder {
   constructor(private readonly needs: RecorderNeeds) {}
 
   /** Archives a message and sets off all that follows from it. A second copy of the message changes nothing. */
-  async recordMessage(tx: Tx, message: Received, mediaId: string | null): Promise<void> {
+  async recordMessage(tx: Tx, arrived: Received, mediaId: string | null): Promise<void> {
     const { instanceId, identities, news } = this.needs
+    const message = await openComment(tx.db, instanceId, identities, arrived)
     const values = await rowOf(tx.db, instanceId, identities, message)
     const copy = await this.#findCopy(tx, message, values)
     if (copy && !(await this.#givesWay(tx, copy, message, mediaId))) return

@@ -74,7 +74,7 @@ export const MESSAGE_FIELDS: Record<keyof proto.IMessage, Decision> = {
   questionResponseMessage: ANSWER,
   statusQuestionAnswerMessage: ANSWER,
   statusQuotedMessage: ANSWER,
-  encCommentMessage: turn('missing', 'quotedId'),
+  encCommentMessage: turn('text', 'quotedId', 'missing'),
   placeholderMessage: turn('missing'),
 
   templateMessage: MENU,

@@ -3,7 +3,7 @@ import { proto } from '@whiskeysockets/baileys'
 import type { Content, EventAnswer } from '../types.js'
 import { readContent, unwrap } from './content.js'
 
-// Votes, event answers and newer edits are encrypted a second time, under a secret that their target carries.
+// Votes, event answers, comments and newer edits are encrypted a second time, under a secret of their target.
 // Baileys #2342: it opens neither votes nor edits.
 
 const { Message } = proto
@@ -34,7 +34,7 @@ export function readEventAnswer({ response, extraGuestCount }: proto.Message.IEv
 
 function sealOf(message: proto.IMessage): Seal | undefined {
   const { pollUpdateMessage: vote, encEventResponseMessage: answer } = message
-  const { secretEncryptedMessage: edit, encReactionMessage: reaction } = message
+  const { secretEncryptedMessage: edit, encReactionMessage: reaction, encCommentMessage: comment } = message
   if (vote) {
     const read: Seal['read'] = (bytes, poll) => readVote(Message.PollVoteMessage.decode(bytes), poll)
     return { ...vote.vote, key: vote.pollCreationMessageKey, label: 'Poll Vote', bound: true, read }
@@ -48,10 +48,11 @@ function sealOf(message: proto.IMessage): Seal | undefined {
     const read: Seal['read'] = (bytes) => readContent({ reactionMessage: Message.ReactionMessage.decode(bytes) })
     return { ...reaction, key: reaction.targetMessageKey, label: 'Enc Reaction', read }
   }
+  const whole: Seal['read'] = (bytes) => readContent(Message.decode(bytes))
+  if (comment) return { ...comment, key: comment.targetMessageKey, label: 'Enc Comment', read: whole }
   if (edit?.secretEncType !== MESSAGE_EDIT && edit?.secretEncType !== EVENT_EDIT) return undefined
   const label = edit.secretEncType === EVENT_EDIT ? 'Event Edit' : 'Message Edit'
-  const read: Seal['read'] = (bytes) => readContent(Message.decode(bytes))
-  return { ...edit, key: edit.targetMessageKey, label, read }
+  return { ...edit, key: edit.targetMessageKey, label, read: whole }
 }
 
 function decrypt({ key, label, bound, encIv, encPayload }: Seal, secret: Uint8Array, author: string, writer: string) {
