@@ -163,7 +163,7 @@ t.test('a reader that falls behind is dropped, costs others nothing, and can cat
   const data = { oldRisk: 'low', newRisk: 'medium', score: 15, message: 'x'.repeat(256 * 1024) }
   let emitted = 0
   async function emit() {
-    await store.write((tx) => instances.get(shop.id).announcer.emit(tx, 'risk.changed', data))
+    await store.write((tx) => instances.get(shop.id).delivery.announcer.emit(tx, 'risk.changed', data))
     emitted++
     await until(() => quick.of('risk.changed').length === emitted)
   }
