@@ -182,6 +182,19 @@ await t.test('conversions', needsFfmpeg, async (t) => {
     await t.resolves(until(() => customer.inbox.at(-1).text === 'Listen', 'the text'))
   })
 
+  await t.test('the text beside a voice story follows as a story', async (t) => {
+    const body = { audience: [customer.number], messageType: 'audio', mediaUrl: hosted(late), message: 'News' }
+    const { textMessageId } = (await ok(shop.post('/stories', body))).result
+    t.equal((await shownOn(customer, textMessageId)).text, 'News')
+  })
+
+  await t.test('a video filmed upright stays upright', async (t) => {
+    const sideways = synthesise('a.mov', 'testsrc=duration=0.2:size=96x64:rate=5', '-pix_fmt', 'yuv444p')
+    // A quarter turn, in the matrix of the track's header.
+    Buffer.from('000000000001000000000000ffff000000000000', 'hex').copy(sideways, sideways.indexOf('tkhd') + 44)
+    t.match(await got('video', hosted(sideways)), { width: 64, height: 96 })
+  })
+
   await t.test('HEIC, BMP and CMYK become pictures that phones show', async (t) => {
     const cmyk = await sharp(png).resize(64).toColourspace('cmyk').jpeg().toBuffer()
     for (const source of [heic, synthesise('a.bmp', PICTURE, '-frames:v', '1'), cmyk]) {

@@ -61,7 +61,7 @@ await t.test('a document takes its name and type from the request, else from the
 })
 
 await t.test('a video arrives unchanged, with its length and first frame', needsFfmpeg, async (t) => {
-  const film = synthesise('film.mp4', 'testsrc=duration=2:size=160x120:rate=5')
+  const film = synthesise('film.mp4', 'testsrc=duration=2:size=160x120:rate=5', '-pix_fmt', 'yuv420p')
   const video = await sentFile('video', '/film', film, { message: 'How to' })
   t.match(video, { mimetype: 'video/mp4', caption: 'How to', seconds: 2, width: 160, height: 120 })
   t.ok(video.bytes.equals(film))

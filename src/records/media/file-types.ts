@@ -45,7 +45,7 @@ const BY_EXTENSION = new Map([
 ])
 
 /** A MIME type without its parameters. Undefined for anything else, which keeps a sender's text out of headers. */
-export function bareType(text: string | null | undefined): string | undefined {
+function bareType(text: string | null | undefined): string | undefined {
   const type = text?.split(';')[0]?.trim().toLowerCase() ?? ''
   return /^[\w.+-]{1,40}\/[\w.+-]{1,120}$/.test(type) ? (ALIASES.get(type) ?? type) : undefined
 }
