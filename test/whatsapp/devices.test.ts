@@ -5,7 +5,7 @@ import { ok } from '../support/client.js'
 import { linked, muteLibsignal } from '../support/plain-baileys.js'
 import { expectViolations, startWorld, until } from '../support/world.js'
 
-const world = await startWorld(t, { timings: { sweepMs: 300 } })
+const world = await startWorld(t, { timings: { sweepMs: 300 }, env: { LOG_LEVEL: 'debug' } })
 const { sandbox } = world
 const shop = await world.link()
 const { account } = shop
@@ -97,6 +97,8 @@ for (const keyless of [true, 500, 'missing', 'bad-signature', 'whole-query']) {
       t.notOk(targetsOf(id).some((jid) => jid === broken.lid || jid === ownBroken.lid))
       t.equal(copiesOf(id).length, 1)
     }
+    const logged = world.gateway.output().split('\n')
+    t.ok(logged.some((line) => line.includes('left out of a message') && line.includes(broken.lid)))
     broken.keyless = ownBroken.keyless = false
     for (const sending of sends) {
       const id = await sending()
