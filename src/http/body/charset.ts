@@ -4,7 +4,7 @@ import { badRequest } from '../../platform/base/errors.js'
 import { unicodeFormOf } from '../../platform/base/text-file.js'
 import { STRIDE } from './limits.js'
 
-export const CHARSET_HINT = 'Send it as UTF-8, or name what it is in: add "; charset=windows-1252" to the Content-Type.'
+const CHARSET_HINT = 'Send it as UTF-8, or name what it is in: add "; charset=windows-1252" to the Content-Type.'
 
 /** Text in these never happens to be valid UTF-8, since that takes pairs such as "Ã©". */
 const LATIN = /^(windows-125[0247]|iso-8859-([234]|1\d)|macintosh)$/
