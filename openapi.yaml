@@ -2001,7 +2001,7 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [success, allowed]
+                required: [success, allowed, class, allowances]
                 properties:
                   success: { type: boolean }
                   allowed: { type: boolean }
@@ -2009,6 +2009,8 @@ paths:
                   reason: { type: string }
                   waitTime: { type: integer, description: Milliseconds until it could pass. }
                   retryAt: { type: string, format: date-time }
+                  class: { type: string, enum: [answer, other], description: The allowance that it would draw on. }
+                  allowances: { $ref: "#/components/schemas/Allowances" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -7770,12 +7772,20 @@ components:
     ModuleSwitchUpdate: { type: object, properties: { enabled: { type: boolean } } }
     AntibanConfig:
       type: object
-      required: [enabled, preset, overrides, modules, alertsWebhook]
+      required: [enabled, preset, answerFactor, overrides, modules, alertsWebhook]
       properties:
         enabled:
           type: boolean
           description: When false, only the hour and day limits and the manual pause apply.
         preset: { type: string, enum: [conservative, moderate, aggressive] }
+        answerFactor:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: >-
+            An answer is the first message to a chat after it wrote. Answers have an allowance of their own, this many
+            times the preset's limits, at gaps that much shorter. At 1 all messages share one allowance. An override
+            binds every message whatever the factor. New instances start at 4.
         overrides:
           type: object
           properties:
@@ -7831,6 +7841,14 @@ components:
           type: boolean
           description: When false, only the hour and day limits and the manual pause apply.
         preset: { type: string, enum: [conservative, moderate, aggressive] }
+        answerFactor:
+          type: integer
+          minimum: 1
+          maximum: 100
+          description: >-
+            An answer is the first message to a chat after it wrote. Answers have an allowance of their own, this many
+            times the preset's limits, at gaps that much shorter. At 1 all messages share one allowance. An override
+            binds every message whatever the factor. New instances start at 4.
         overrides:
           type: object
           nullable: true
@@ -7889,10 +7907,40 @@ components:
         todaySent: { type: integer }
         progress: { type: integer, description: Per cent. }
         complete: { type: boolean }
+    AllowanceWindow:
+      type: object
+      required: [used, limit, shared]
+      properties:
+        used: { type: integer }
+        limit: { type: integer, nullable: true, description: Null is no limit. }
+        shared: { type: boolean, description: Whether answers and other messages count against it together. }
+    Allowance:
+      type: object
+      required: [perMinute, perHour, perDay, gap]
+      properties:
+        perMinute: { $ref: "#/components/schemas/AllowanceWindow" }
+        perHour: { $ref: "#/components/schemas/AllowanceWindow" }
+        perDay: { $ref: "#/components/schemas/AllowanceWindow" }
+        gap:
+          type: object
+          required: [minDelayMs, maxDelayMs, shared]
+          properties:
+            minDelayMs: { type: integer }
+            maxDelayMs: { type: integer }
+            shared: { type: boolean, description: Whether answers and other messages wait in one line. }
+    Allowances:
+      type: object
+      description: The limits in force for answers and for all other messages, and how much of each is used.
+      required: [answerFactor, answers, others]
+      properties:
+        answerFactor: { type: integer, description: The factor in force. It is 1 while v2 is off. }
+        answers: { $ref: "#/components/schemas/Allowance" }
+        others: { $ref: "#/components/schemas/Allowance" }
     RateLimiterState:
       type: object
-      required: [lastMinute, lastHour, lastDay, inLine, limits]
+      required: [lastMinute, lastHour, lastDay, inLine, allowances, limits]
       properties:
+        allowances: { $ref: "#/components/schemas/Allowances" }
         lastMinute: { type: integer }
         lastHour: { type: integer }
         lastDay: { type: integer }

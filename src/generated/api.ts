@@ -4847,6 +4847,8 @@ export interface components {
             enabled: boolean;
             /** @enum {string} */
             preset: "conservative" | "moderate" | "aggressive";
+            /** @description An answer is the first message to a chat after it wrote. Answers have an allowance of their own, this many times the preset's limits, at gaps that much shorter. At 1 all messages share one allowance. An override binds every message whatever the factor. New instances start at 4. */
+            answerFactor: number;
             overrides: {
                 maxPerMinute?: number;
                 maxPerHour?: number;
@@ -4880,6 +4882,8 @@ export interface components {
             enabled?: boolean;
             /** @enum {string} */
             preset?: "conservative" | "moderate" | "aggressive";
+            /** @description An answer is the first message to a chat after it wrote. Answers have an allowance of their own, this many times the preset's limits, at gaps that much shorter. At 1 all messages share one allowance. An override binds every message whatever the factor. New instances start at 4. */
+            answerFactor?: number;
             /** @description Replace the preset's values. Null removes one, or all. */
             overrides?: {
                 maxPerMinute?: number | null;
@@ -4930,7 +4934,33 @@ export interface components {
             progress: number;
             complete: boolean;
         };
+        AllowanceWindow: {
+            used: number;
+            /** @description Null is no limit. */
+            limit: number | null;
+            /** @description Whether answers and other messages count against it together. */
+            shared: boolean;
+        };
+        Allowance: {
+            perMinute: components["schemas"]["AllowanceWindow"];
+            perHour: components["schemas"]["AllowanceWindow"];
+            perDay: components["schemas"]["AllowanceWindow"];
+            gap: {
+                minDelayMs: number;
+                maxDelayMs: number;
+                /** @description Whether answers and other messages wait in one line. */
+                shared: boolean;
+            };
+        };
+        /** @description The limits in force for answers and for all other messages, and how much of each is used. */
+        Allowances: {
+            /** @description The factor in force. It is 1 while v2 is off. */
+            answerFactor: number;
+            answers: components["schemas"]["Allowance"];
+            others: components["schemas"]["Allowance"];
+        };
         RateLimiterState: {
+            allowances: components["schemas"]["Allowances"];
             lastMinute: number;
             lastHour: number;
             lastDay: number;
@@ -8459,6 +8489,12 @@ export interface operations {
                         waitTime?: number;
                         /** Format: date-time */
                         retryAt?: string;
+                        /**
+                         * @description The allowance that it would draw on.
+                         * @enum {string}
+                         */
+                        class: "answer" | "other";
+                        allowances: components["schemas"]["Allowances"];
                     };
                 };
             };

@@ -26,7 +26,7 @@ export const NEVER_MET: ContactFacts = {
   optedOut: false,
 }
 
-/** A guard on a real database, under a clock that the test moves. */
+/** A guard on a real database, under a clock that the test moves. Its `answerFactor` is 1 unless one is given. */
 export class GuardRig {
   guard!: Guard
   config: AntiBanConfig = defaultAntiBan()
@@ -50,7 +50,7 @@ export class GuardRig {
     await Tenants.load(store)
     await addInstance(store, instanceId)
     const rig = new GuardRig(store, instanceId)
-    rig.config = applyV2(rig.config, v2)
+    rig.config = applyV2(rig.config, { answerFactor: 1, ...v2 })
     await rig.restart()
     rig.open()
     return rig

@@ -35,9 +35,12 @@ export function settingsOf(row: Row): InstanceSettings {
     behaviorSettings: section(row, 'behaviorSettings'),
     antiBanSettings: section(row, 'antiBanSettings'),
   })
+  const v2 = section(row, 'antibanV2')
+  // Limits that were chosen in the older product counted every message.
+  const chosen = v2 ?? section(row, 'antiBanSettings')
   return {
     ...settings,
-    antiBan: applyV2(settings.antiBan, section(row, 'antibanV2') ?? {}),
+    antiBan: applyV2(settings.antiBan, { ...(chosen && { answerFactor: 1 }), ...v2 }),
     handoff: applyHandoff(settings.handoff, section(row, 'handoffSettings') ?? {}),
   }
 }

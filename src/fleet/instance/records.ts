@@ -2,7 +2,7 @@ import type { DisconnectReason } from '../../delivery/events/link-state.js'
 import { badRequest, invalidField } from '../../platform/base/errors.js'
 import type { Db, Tx } from '../../platform/db/store.js'
 import type { Vault } from '../../platform/db/vault.js'
-import { defaultSettings, type InstanceSettings } from './settings.js'
+import { type InstanceSettings, storedSettings } from './settings.js'
 
 export interface InstanceRecord {
   id: string
@@ -57,7 +57,7 @@ export async function readInstances(
     wanted: Boolean(row.wanted),
     disconnect: row.disconnect ? JSON.parse(row.disconnect) : null,
     // A setting that is newer than the row takes its default.
-    settings: { ...defaultSettings(), ...vault.openJson<InstanceSettings>(row.settings) },
+    settings: storedSettings(vault.openJson<InstanceSettings>(row.settings)),
     createdAt: row.created_at,
   }))
 }

@@ -1,6 +1,6 @@
 import type { WebhookSettings } from '../../delivery/webhooks/endpoints.js'
 import { newSecrets, type Secrets } from '../../delivery/webhooks/signing.js'
-import { type AntiBanConfig, applyLegacy, defaultAntiBan } from '../../messaging/antiban/settings.js'
+import { type AntiBanConfig, applyLegacy, defaultAntiBan, storedAntiBan } from '../../messaging/antiban/settings.js'
 import { defaultHandoff, type HandoffSettings } from '../../messaging/behavior/handoff-settings.js'
 import { applyBehavior, type Behavior, type BehaviorView, defaultBehavior } from '../../messaging/behavior/settings.js'
 import { SECOND } from '../../platform/base/time.js'
@@ -54,6 +54,12 @@ export const defaultSettings = (): InstanceSettings => ({
   wantedProfile: {},
   pairedAs: null,
 })
+
+/** Fills in what an earlier version did not store. */
+export function storedSettings(stored: Partial<InstanceSettings>): InstanceSettings {
+  const settings = { ...defaultSettings(), ...stored }
+  return { ...settings, antiBan: storedAntiBan(settings.antiBan) }
+}
 
 /** What the create, update, onboard and settings routes can change, in the API's names. */
 export interface InstancePatch extends Partial<GeneralSettings> {

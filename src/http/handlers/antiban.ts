@@ -1,4 +1,5 @@
 import type { Instance } from '../../fleet/instance/instance.js'
+import type { Attempt } from '../../messaging/antiban/guard.js'
 import { listLidMappings } from '../../messaging/antiban/lid-mappings.js'
 import { findOptOut, listOptOuts, type OptOut, setOptOut } from '../../messaging/antiban/opt-out.js'
 import {
@@ -36,9 +37,9 @@ export function antibanHandlers({ store, http, usage }: Services) {
     return chatJid
   }
 
-  async function obstacleTo(instance: Instance, chat: string, text: string) {
+  async function obstacleTo(instance: Instance, attempt: Attempt) {
     const { guard, link, tenantId } = instance
-    const verdict = guard.check({ chat, origin: 'api', text, contact: await guard.contact(chat) })
+    const verdict = guard.check(attempt)
     if (verdict.go !== 'now') {
       const when = verdict.go === 'wait' ? { waitTime: verdict.ms, retryAt: iso(Date.now() + verdict.ms) } : {}
       return { rule: verdict.rule, reason: verdict.reason, ...when }
@@ -104,8 +105,16 @@ export function antibanHandlers({ store, http, usage }: Services) {
     async dryRun({ instance, body }) {
       // No look-up is made: WhatsApp counts those against the number.
       const chat = await instance.records.identities.known(store.db, readRecipient(body))
-      const obstacle = await obstacleTo(instance, chat, body.message ?? '')
-      return { success: true, allowed: !obstacle, ...obstacle }
+      const { guard } = instance
+      const attempt: Attempt = { chat, origin: 'api', text: body.message ?? '', contact: await guard.contact(chat) }
+      const obstacle = await obstacleTo(instance, attempt)
+      return {
+        success: true,
+        allowed: !obstacle,
+        ...obstacle,
+        class: guard.classOf(attempt),
+        allowances: guard.allowances(),
+      }
     },
 
     async listOptOuts({ instance, query }) {

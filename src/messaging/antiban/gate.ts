@@ -1,6 +1,7 @@
 import { chatKind } from '../../platform/base/address.js'
 import { DAY, MINUTE } from '../../platform/base/time.js'
 import { sha256 } from '../../platform/base/tokens.js'
+import type { Allowances } from './allowances.js'
 import type { Ledger } from './ledger.js'
 import { followUpHold, newGroupHold, strangerHold } from './rules/contact-graph.js'
 import { healthHold } from './rules/health.js'
@@ -18,6 +19,7 @@ import type { Attempt, ContactFacts, Hold, Send, Wait } from './types.js'
 export interface Scene {
   config: AntiBanConfig
   limits: Limits
+  allowances: Allowances
   state: GuardState
   ledger: Ledger
   /** Sends that have passed the gate and are not in the ledger yet. */
@@ -27,11 +29,23 @@ export interface Scene {
   systemNow: number
 }
 
-export function classify({ chat, origin, text, contact }: Attempt, systemNow: number): Send {
-  const { lastInboundAt, lastOutboundAt } = contact
+export function kindOfSend(
+  origin: Attempt['origin'],
+  { lastInboundAt, unanswered }: Pick<ContactFacts, 'lastInboundAt' | 'unanswered'>,
+  systemNow: number,
+): Pick<Send, 'class' | 'cold'> {
   const cold = origin !== 'reply' && (lastInboundAt === null || lastInboundAt <= systemNow - DAY)
+  return { class: cold || unanswered > 0 ? 'other' : 'answer', cold }
+}
+
+export function classify({ chat, origin, text, contact }: Attempt, { open, systemNow }: Scene): Send {
+  const { lastInboundAt, lastOutboundAt } = contact
+  const { class: sendClass, cold } = kindOfSend(origin, contact, systemNow)
+  // The contact's facts do not yet show an answer that is still being typed.
+  const answered = open.some((send) => send.chat === chat && send.class === 'answer')
   return {
     chat,
+    class: answered ? 'other' : sendClass,
     cold,
     stranger: cold && lastInboundAt === null && lastOutboundAt === null && chatKind(chat) === 'direct',
     textHash: cold && text.trim() ? sha256(text.trim()).slice(0, 16) : null,
@@ -42,7 +56,7 @@ export function pauseHold({ config, limits, state, now }: Scene): Wait | undefin
   if (state.paused) {
     const reason = 'Sending is paused. Resume it with POST antiban-v2/resume.'
     // A pause has no end, so the wait is only how soon it is worth asking again.
-    return { go: 'wait', ms: MINUTE, rule: 'paused', scope: 'instance', reason }
+    return { go: 'wait', ms: MINUTE, rule: 'paused', scope: 'instance', holds: 'all', reason }
   }
   return config.v2.enabled && !state.riskAccepted ? healthHold(state.troubles, limits.pauseAtRisk, now) : undefined
 }
@@ -96,5 +110,5 @@ export function holdFor(scene: Scene, attempt: Attempt, send: Send): Hold | unde
   const stop = stopHold(scene, attempt)
   if (stop && (stop.go === 'no' || stop.scope === 'instance')) return stop
   const cold = send.cold ? [...coldHolds(scene, send), ...contactHolds(scene, send, attempt.contact)] : []
-  return longest([stop, rateHold(scene.ledger, scene.open, scene.limits, scene.now), ...cold])
+  return longest([stop, rateHold(scene.ledger, scene.open, scene.allowances[send.class], scene.now), ...cold])
 }

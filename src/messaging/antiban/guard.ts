@@ -4,14 +4,25 @@ import { DAY, HOUR, iso } from '../../platform/base/time.js'
 import { defaultTimings } from '../../platform/base/timings.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import { type Browser, STOCK_BROWSERS } from '../../whatsapp/browsers.js'
+import { allowancesOf } from './allowances.js'
 import { SteadyClock } from './clock.js'
+import { forecast, type Planned } from './forecast.js'
 import { classify, holdFor, pauseHold, type Scene, stopHold } from './gate.js'
 import { Ledger, type LedgerEntry } from './ledger.js'
 import { countLidMappings } from './lid-mappings.js'
 import { moveOptOut } from './opt-out.js'
 import { strangersToday } from './rules/contact-graph.js'
 import { healthOf, RISK_FROM, type Risk } from './rules/health.js'
-import { drawJitter, gapLeft, type Line, nextTurn, type Place, pacingHold } from './rules/pacing.js'
+import {
+  drawJitter,
+  type Line,
+  newLine,
+  nextTurn,
+  noteSent,
+  type Place,
+  pacingHold,
+  waitAtWire,
+} from './rules/pacing.js'
 import { localHour, plainTypingTime, slowdown, typingTime } from './rules/presence.js'
 import { availableDelay, pickBrowser } from './rules/stealth-connect.js'
 import { liveLock } from './rules/timelock.js'
@@ -20,10 +31,10 @@ import { type AntiBanConfig, limitsOf, moduleOn } from './settings.js'
 import { changeFor, cleanSlate, type GuardEvent, type GuardState, isBanned } from './state.js'
 import * as views from './status.js'
 import * as storage from './storage.js'
-import type { Attempt, ContactFacts, Hold, Random, Verdict } from './types.js'
+import type { Attempt, ContactFacts, Hold, Random, SendClass, Verdict } from './types.js'
 
 export type { GuardEvent } from './state.js'
-export type { Attempt, ContactFacts, Hold, Rule, Verdict } from './types.js'
+export type { Attempt, ContactFacts, Hold, Rule, SendClass, Verdict } from './types.js'
 
 export interface RiskChange {
   oldRisk: Risk
@@ -99,7 +110,7 @@ export class Guard {
   ) {
     this.#random = options.random ?? Math.random
     this.#saver = new Pump(() => this.#flush(), options.log)
-    this.#line = { places: [], lastSentAt: entries.at(-1)?.at ?? 0, jitter: drawJitter(this.#random) }
+    this.#line = newLine(entries, this.#random)
     const aged = clock.now() - DAY
     for (const entry of entries) if (entry.at > aged) this.#ledger.add(entry)
     // Saving prunes too, which a number that has stopped sending would otherwise never do.
@@ -123,6 +134,15 @@ export class Guard {
   check(attempt: Attempt, patienceMs = defaultTimings.syncSendMs): Verdict {
     const found = this.#findPlace(this.#scene(), attempt, patienceMs)
     return 'go' in found ? found : { go: 'now' }
+  }
+
+  classOf(attempt: Attempt): SendClass {
+    return classify(attempt, this.#scene()).class
+  }
+
+  /** The ms until each of these could go. */
+  estimate(sends: Planned[]): number[] {
+    return forecast(this.#scene(), this.#line, sends)
   }
 
   reserve(attempt: Attempt, patienceMs: number): Hold | Slot {
@@ -212,6 +232,10 @@ export class Guard {
     return views.legacyHealthOf(this.#scene())
   }
 
+  allowances(): views.AllowancesView {
+    return views.allowancesView(this.#scene())
+  }
+
   health(): views.HealthView {
     return views.healthView(this.#scene())
   }
@@ -236,15 +260,26 @@ export class Guard {
     const config = this.options.config()
     const limits = limitsOf(config)
     const open = this.#line.places
-    return { config, limits, state, ledger: this.#ledger, open, now: clock.now(), systemNow: clock.system() }
+    const allowances = allowancesOf(config, limits)
+    return {
+      config,
+      limits,
+      allowances,
+      state,
+      ledger: this.#ledger,
+      open,
+      now: clock.now(),
+      systemNow: clock.system(),
+    }
   }
 
   #findPlace(scene: Scene, attempt: Attempt, patienceMs: number): Hold | Place {
     const { limits, now } = scene
-    const send = classify(attempt, scene.systemNow)
-    const turnAt = nextTurn(send, this.#line, limits, now)
+    const send = classify(attempt, scene)
+    const { gap } = scene.allowances[send.class]
+    const turnAt = nextTurn(send, this.#line, gap, now)
     const hold =
-      holdFor(scene, attempt, send) ?? (turnAt - now > patienceMs ? pacingHold(send, turnAt - now) : undefined)
+      holdFor(scene, attempt, send) ?? (turnAt - now > patienceMs ? pacingHold(send, gap, turnAt - now) : undefined)
     if (hold) this.#contended ||= scene.open.length > 0
     // The extra is not held against the caller's patience: no amount of waiting beforehand would shorten it.
     return hold ?? { ...send, turnAt: turnAt + (send.stranger ? limits.firstContactDelayMs : 0), cleared: false }
@@ -252,17 +287,20 @@ export class Guard {
 
   #recheck(place: Place, attempt: Attempt): Verdict {
     const scene = this.#scene()
-    const hold = stopHold(scene, attempt) ?? pacingHold(place, gapLeft(place, this.#line, scene.limits, scene.now))
+    const { allowances, now } = scene
+    const hold =
+      stopHold(scene, attempt) ??
+      pacingHold(place, allowances[place.class].gap, waitAtWire(place, this.#line, allowances, now))
     if (hold) return hold
     place.cleared = true
-    this.#line.lastSentAt = scene.now
+    noteSent(this.#line, place.class, now)
     return { go: 'now' }
   }
 
   async #commit(tx: Tx, place: Place): Promise<void> {
     const { state } = this
     const at = this.clock.now()
-    const entry: LedgerEntry = { at, chat: place.chat, cold: place.cold, textHash: place.textHash }
+    const entry: LedgerEntry = { at, chat: place.chat, class: place.class, cold: place.cold, textHash: place.textHash }
     const counted = place.stranger && moduleOn(this.options.config(), 'contactGraph')
     if (counted) {
       // Counted at once, so that other writes of this commit store it too. A rollback leaves one too many, not too few.
@@ -276,7 +314,7 @@ export class Guard {
     tx.afterCommit(() => {
       this.#leave(place)
       this.#ledger.add(entry)
-      this.#line.lastSentAt = Math.max(this.#line.lastSentAt, at)
+      noteSent(this.#line, place.class, at)
     })
   }
 

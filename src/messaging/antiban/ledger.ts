@@ -1,5 +1,5 @@
 import { DAY, HOUR } from '../../platform/base/time.js'
-import type { Send } from './types.js'
+import type { Pool, Send } from './types.js'
 import { Recent, Timeline } from './windows.js'
 
 export interface LedgerEntry extends Omit<Send, 'stranger'> {
@@ -8,15 +8,20 @@ export interface LedgerEntry extends Omit<Send, 'stranger'> {
 
 /** The sends of the last day, indexed for each question that a rule asks. Entries must come in order of time. */
 export class Ledger {
-  readonly sends = new Timeline(DAY)
+  readonly pools: Record<Pool, Timeline> = {
+    all: new Timeline(DAY),
+    answer: new Timeline(DAY),
+    other: new Timeline(DAY),
+  }
   readonly coldSends = new Timeline(DAY)
   readonly chats = { hour: new Recent(HOUR), day: new Recent(DAY) }
   readonly coldChats = { hour: new Recent(HOUR), day: new Recent(DAY) }
   readonly #byText = new Map<string, Timeline>()
   readonly #texts = new Recent(HOUR, (hash) => this.#byText.delete(hash))
 
-  add({ at, chat, cold, textHash }: LedgerEntry): void {
-    this.sends.add(at)
+  add({ at, chat, class: sendClass, cold, textHash }: LedgerEntry): void {
+    this.pools.all.add(at)
+    this.pools[sendClass].add(at)
     this.chats.hour.add(chat, at)
     this.chats.day.add(chat, at)
     if (!cold) return

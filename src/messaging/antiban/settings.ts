@@ -29,6 +29,8 @@ export interface V2Config {
   enabled: boolean
   preset: keyof typeof V2_PRESETS
   overrides: Partial<Rates>
+  /** How many times the preset's limits answers get for themselves. At 1 all messages share one allowance. */
+  answerFactor: number
   modules: Modules
   alertsWebhook: string | null
 }
@@ -54,6 +56,7 @@ export function defaultAntiBan(): AntiBanConfig {
       enabled: true,
       preset: 'moderate',
       overrides: {},
+      answerFactor: 4,
       modules: {
         warmup: { enabled: true },
         replyRatio: { enabled: false },
@@ -75,6 +78,12 @@ export function defaultAntiBan(): AntiBanConfig {
     },
   }
 }
+
+/** Settings that were stored without a factor were chosen for one shared allowance, and keep it. */
+export const storedAntiBan = (config: AntiBanConfig): AntiBanConfig => ({
+  ...config,
+  v2: { ...config.v2, answerFactor: config.v2.answerFactor ?? 1 },
+})
 
 export const legacyView = (config: AntiBanConfig): LegacySettings => ({ ...config.legacy })
 
@@ -141,6 +150,8 @@ const RANGES: Record<keyof Rates, [least: number, most?: number]> = {
 function patchOverrides(current: Partial<Rates>, patch: unknown): Partial<Rates> {
   if (patch === null) return {}
   const body = record(patch, 'overrides')
+  if (body.answerFactor !== undefined)
+    throw invalidField('overrides.answerFactor', 'belongs beside overrides, not in it')
   const kept = { ...current }
   const given: Partial<Rates> = {}
   for (const field of keysOf(RANGES)) {
@@ -173,6 +184,7 @@ export function applyV2(config: AntiBanConfig, patch: unknown): AntiBanConfig {
     enabled: flag(body.enabled, 'enabled') ?? old.enabled,
     preset: oneOf(body.preset, 'preset', keysOf(V2_PRESETS)) ?? old.preset,
     overrides: patchOverrides(old.overrides, body.overrides),
+    answerFactor: body.answerFactor === undefined ? old.answerFactor : whole(body.answerFactor, 'answerFactor', 1, 100),
     modules: patchModules(old.modules, body.modules),
     alertsWebhook:
       body.alertsWebhook === undefined ? old.alertsWebhook : webhookUrl(body.alertsWebhook, 'alertsWebhook'),

@@ -1,4 +1,5 @@
 import { DAY, HOUR, iso, MINUTE } from '../../platform/base/time.js'
+import { factorOf, type RateWindow } from './allowances.js'
 import { pauseHold, type Scene } from './gate.js'
 import { reconnectDelay } from './reconnect.js'
 import { STRANGERS_A_DAY, strangersToday } from './rules/contact-graph.js'
@@ -11,6 +12,7 @@ import { isDegraded } from './rules/session-health.js'
 import { liveLock } from './rules/timelock.js'
 import { type Warmup, warmupOf } from './rules/warmup.js'
 import { moduleOn } from './settings.js'
+import type { SendClass } from './types.js'
 
 export interface LegacyHealth {
   status: 'healthy' | 'warning' | 'limited'
@@ -35,11 +37,15 @@ export interface HealthView extends Health {
   pausedBy: 'operator' | 'risk' | null
 }
 
+const usedOf = ({ ledger, now }: Scene, { pool, span }: RateWindow): number => ledger.pools[pool].countAfter(now - span)
+
+const finite = (limit: number): number | null => (Number.isFinite(limit) ? limit : null)
+
 export function legacyHealthOf(scene: Scene): LegacyHealth {
   const { ledger, limits, now } = scene
   const stats = {
-    messagesThisHour: ledger.sends.countAfter(now - HOUR),
-    messagesThisDay: ledger.sends.countAfter(now - DAY),
+    messagesThisHour: ledger.pools.all.countAfter(now - HOUR),
+    messagesThisDay: ledger.pools.all.countAfter(now - DAY),
     uniqueChatsThisHour: ledger.chats.hour.size(now),
     uniqueChatsThisDay: ledger.chats.day.size(now),
     coldChatsThisHour: ledger.coldChats.hour.size(now),
@@ -52,9 +58,15 @@ export function legacyHealthOf(scene: Scene): LegacyHealth {
     if (used / limit > 0.8) warnings.push(`${used} of ${limit} ${what} are used.`)
     return Math.min(100, Math.round((100 * used) / limit))
   }
+  /** The use of whichever allowance is fuller. */
+  const rateUsage = (window: 'hour' | 'day'): number => {
+    const [answers, others] = [scene.allowances.answer.windows[window], scene.allowances.other.windows[window]]
+    const counted = others.pool === 'all' ? [others] : [others, answers]
+    return Math.max(...counted.map((each) => usage(usedOf(scene, each), each.limit, each.unit)))
+  }
   const percentages = {
-    hourlyUsage: usage(stats.messagesThisHour, limits.maxPerHour, 'messages an hour'),
-    dailyUsage: usage(stats.messagesThisDay, limits.maxPerDay, 'messages a day'),
+    hourlyUsage: rateUsage('hour'),
+    dailyUsage: rateUsage('day'),
     hourlyChatsUsage: usage(stats.coldChatsThisHour, limits.uniqueChatsPerHour, 'chats an hour'),
     dailyChatsUsage: usage(stats.coldChatsThisDay, limits.uniqueChatsPerDay, 'chats a day'),
   }
@@ -73,13 +85,38 @@ export function healthView(scene: Scene): HealthView {
 export const warmupView = ({ config, state, ledger, now }: Scene): Warmup =>
   warmupOf(state.warmupStartedAt ?? now, moduleOn(config, 'warmup'), ledger.coldSends, now)
 
-function rateLimiterView({ ledger: { sends }, limits, open, now }: Scene) {
-  const finite = (limit: number): number | null => (Number.isFinite(limit) ? limit : null)
+function allowanceView(scene: Scene, sendClass: SendClass) {
+  const { windows, gap } = scene.allowances[sendClass]
+  const use = (window: RateWindow) => ({
+    used: usedOf(scene, window),
+    limit: finite(window.limit),
+    shared: window.pool === 'all',
+  })
+  return {
+    perMinute: use(windows.minute),
+    perHour: use(windows.hour),
+    perDay: use(windows.day),
+    gap: { minDelayMs: gap.minMs, maxDelayMs: gap.maxMs, shared: gap.pool === 'all' },
+  }
+}
+
+export const allowancesView = (scene: Scene) => ({
+  answerFactor: factorOf(scene.config),
+  answers: allowanceView(scene, 'answer'),
+  others: allowanceView(scene, 'other'),
+})
+
+export type AllowancesView = ReturnType<typeof allowancesView>
+
+function rateLimiterView(scene: Scene) {
+  const { ledger, limits, open, now } = scene
+  const sends = ledger.pools.all
   return {
     lastMinute: sends.countAfter(now - MINUTE),
     lastHour: sends.countAfter(now - HOUR),
     lastDay: sends.countAfter(now - DAY),
     inLine: open.length,
+    allowances: allowancesView(scene),
     limits: {
       perMinute: finite(limits.maxPerMinute),
       perHour: limits.maxPerHour,
@@ -118,7 +155,7 @@ function moduleViews(scene: Scene, lidMappings: number) {
     replyRatio: {
       enabled: moduleOn(config, 'replyRatio'),
       ...REPLY_RATIO,
-      repliesLastDay: ledger.sends.countAfter(now - DAY) - coldToday,
+      repliesLastDay: ledger.pools.all.countAfter(now - DAY) - coldToday,
       coldSendsLastDay: coldToday,
     },
     contactGraph: {

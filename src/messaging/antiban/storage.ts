@@ -29,23 +29,30 @@ export async function writeState(db: Db, instanceId: string, value: GuardState):
 export async function readLedger(db: Db, instanceId: string): Promise<LedgerEntry[]> {
   const rows = await db
     .selectFrom('send_ledger')
-    .select(['at', 'chat', 'reply', 'text_hash'])
+    .select(['at', 'chat', 'reply', 'answer', 'text_hash'])
     .where('instance_id', '=', instanceId)
     .orderBy('at')
     .execute()
-  return rows.map(({ at, chat, reply, text_hash }) => ({ at, chat, cold: !reply, textHash: text_hash }))
+  return rows.map(({ at, chat, reply, answer, text_hash }) => ({
+    at,
+    chat,
+    class: answer ? 'answer' : 'other',
+    cold: !reply,
+    textHash: text_hash,
+  }))
 }
 
 const insertEntry = prepared((db, row: Tables['send_ledger']) =>
-  db.insertInto('send_ledger').values(columns(row, 'instance_id', 'at', 'chat', 'reply', 'text_hash')),
+  db.insertInto('send_ledger').values(columns(row, 'instance_id', 'at', 'chat', 'reply', 'answer', 'text_hash')),
 )
 
 export async function appendLedger(
   db: Db,
   instanceId: string,
-  { at, chat, cold, textHash }: LedgerEntry,
+  { at, chat, class: sendClass, cold, textHash }: LedgerEntry,
 ): Promise<void> {
-  await insertEntry(db, { instance_id: instanceId, at, chat, reply: cold ? 0 : 1, text_hash: textHash })
+  const answer = sendClass === 'answer' ? 1 : 0
+  await insertEntry(db, { instance_id: instanceId, at, chat, reply: cold ? 0 : 1, answer, text_hash: textHash })
 }
 
 export async function pruneLedger(db: Db, instanceId: string, upTo: number): Promise<void> {

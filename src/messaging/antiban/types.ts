@@ -40,13 +40,22 @@ export type Rule =
   | 'reconnect_throttle'
   | 'pacing'
 
+/** An `answer` is the first message to a chat after it wrote. Each class has an allowance of its own. */
+export type SendClass = 'answer' | 'other'
+
+/** The messages that a limit counts and holds. */
+export type Pool = SendClass | 'all'
+
 export interface Wait {
   go: 'wait'
   ms: number
   rule: Rule
   reason: string
-  /** `instance` holds every send; `contact` holds this one, while others, replies above all, may pass. */
+  /** `instance` holds every send that `holds` names; `contact` holds this one, while others may pass. */
   scope: 'instance' | 'contact'
+  holds: Pool
+  /** What to change for more room, where a rate limit or the pace is the cause. */
+  setting?: string
 }
 
 export type Hold = Wait | { go: 'no'; rule: Rule; reason: string }
@@ -56,6 +65,7 @@ export type Verdict = { go: 'now' } | Hold
 /** A send as the rules see it. */
 export interface Send {
   chat: string
+  class: SendClass
   /** Not a reply: nobody in the chat has written in the last 24 hours. */
   cold: boolean
   /** The first message either way with a person. */

@@ -11,6 +11,17 @@ export class Timeline {
     if (aged > this.#times.length / 2) this.#times = this.#times.slice(aged)
   }
 
+  /** Slower than `add`, but takes a time before the latest. */
+  insert(at: number): void {
+    this.#times.splice(this.#times.length - this.countAfter(at), 0, at)
+  }
+
+  copy(): Timeline {
+    const copy = new Timeline(this.span)
+    copy.#times = [...this.#times]
+    return copy
+  }
+
   countAfter(time: number): number {
     let low = 0
     let high = this.#times.length
@@ -46,6 +57,12 @@ export class Recent {
     this.#seen.delete(key)
     this.#seen.set(key, at)
     this.#oldest = Math.min(this.#oldest, at)
+  }
+
+  copy(): Recent {
+    const copy = new Recent(this.span)
+    for (const [key, at] of this.#seen) copy.add(key, at)
+    return copy
   }
 
   has(key: string, now: number): boolean {

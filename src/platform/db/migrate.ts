@@ -6,10 +6,11 @@ import * as cluster from './migrations/003-cluster.js'
 import * as topics from './migrations/004-topics.js'
 import * as timers from './migrations/005-timers.js'
 import * as uploadNames from './migrations/006-upload-names.js'
+import * as answers from './migrations/007-answers.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
-const MIGRATIONS = [initial, archive, cluster, topics, timers, uploadNames]
+const MIGRATIONS = [initial, archive, cluster, topics, timers, uploadNames, answers]
 
 /**
  * Brings the database to this version's format in one transaction, so that a crash half-way changes nothing.

@@ -196,7 +196,7 @@ export interface Tables {
   }
   idempotency_keys: { tenant_id: string; key: string; fingerprint: string; accepted: Json; at: number }
   /** One row for each message that passed the gate in the last day. */
-  send_ledger: OfInstance & { at: number; chat: string; reply: Flag; text_hash: string | null }
+  send_ledger: OfInstance & { at: number; chat: string; reply: Flag; answer: Flag; text_hash: string | null }
   antiban_state: OfInstance & { state: Json }
   handoffs: OfInstance & { chat: string; since: number; active_at: number }
   opt_outs: OfInstance & { seq: Generated<number>; chat: string; source: 'keyword' | 'api'; at: number }

@@ -1,4 +1,5 @@
-import { DAY, HOUR, MINUTE } from '../../../platform/base/time.js'
+import { HOUR } from '../../../platform/base/time.js'
+import { type Allowance, inPool } from '../allowances.js'
 import type { Ledger } from '../ledger.js'
 import type { Limits } from '../settings.js'
 import type { Send, Wait } from '../types.js'
@@ -6,23 +7,19 @@ import { longest, wait } from './wait.js'
 
 // In each rule, `open` are the sends that have passed the gate and are not in the ledger yet. They count as spent.
 
-const WINDOWS = [
-  { rule: 'per_minute', span: MINUTE, name: 'a minute', setting: 'maxPerMinute' },
-  { rule: 'per_hour', span: HOUR, name: 'an hour', setting: 'maxPerHour' },
-  { rule: 'per_day', span: DAY, name: 'a day', setting: 'maxPerDay' },
-] as const
-
-export function rateHold(ledger: Ledger, open: Send[], limits: Limits, now: number): Wait | undefined {
+export function rateHold(ledger: Ledger, open: Send[], { windows }: Allowance, now: number): Wait | undefined {
   return longest(
-    WINDOWS.map(({ rule, span, name, setting }) => {
-      const ms = ledger.sends.waitForRoom(limits[setting] - open.length, span, now)
-      const cause = `The rate limit of ${limits[setting]} messages ${name} is reached`
-      return wait(rule, 'instance', ms, cause, ', or raise it in the anti-ban settings')
+    Object.values(windows).map(({ rule, span, limit, unit, pool, setting }) => {
+      const room = limit - open.filter((send) => inPool(send, pool)).length
+      const ms = ledger.pools[pool].waitForRoom(room, span, now)
+      const cause = `The rate limit of ${limit} ${unit} is reached`
+      const hold = wait(rule, 'instance', ms, cause, `, or raise ${setting} in the anti-ban settings`)
+      return hold && { ...hold, holds: pool, setting }
     }),
   )
 }
 
-const CHAT_CAPS = [
+export const CHAT_CAPS = [
   { rule: 'chats_per_hour', window: 'hour', name: 'an hour', setting: 'uniqueChatsPerHour' },
   { rule: 'chats_per_day', window: 'day', name: 'a day', setting: 'uniqueChatsPerDay' },
 ] as const

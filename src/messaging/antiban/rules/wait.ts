@@ -4,7 +4,8 @@ import type { Rule, Wait } from '../types.js'
 /** A hold whose reason says what stops the send, for how long, and what the operator can do. None once `ms` is over. */
 export function wait(rule: Rule, scope: Wait['scope'], ms: number, cause: string, advice: string): Wait | undefined {
   if (ms <= 0) return undefined
-  return { go: 'wait', ms: Math.ceil(ms), rule, scope, reason: `${cause}. Try again in ${spoken(ms)}${advice}.` }
+  const holds = scope === 'instance' ? 'all' : 'other'
+  return { go: 'wait', ms: Math.ceil(ms), rule, scope, holds, reason: `${cause}. Try again in ${spoken(ms)}${advice}.` }
 }
 
 export function longest(waits: (Wait | undefined)[]): Wait | undefined {
