@@ -71,6 +71,31 @@ function Warmup({ warmup, enabled }: { warmup: Schemas['Warmup']; enabled: boole
   )
 }
 
+const WINDOWS = [
+  ['perMinute', 'this minute'],
+  ['perHour', 'this hour'],
+  ['perDay', 'in 24 hours'],
+] as const
+
+/** One gauge for a limit that all messages share, and otherwise one for each allowance. */
+function AllowanceGauges({ allowances: { answers, others } }: { allowances: Schemas['Allowances'] }) {
+  const gauges = WINDOWS.flatMap(([window, when]) =>
+    others[window].shared
+      ? [{ label: `Messages ${when}`, ...others[window] }]
+      : [
+          { label: `Answers ${when}`, ...answers[window] },
+          { label: `Other messages ${when}`, ...others[window] },
+        ],
+  )
+  return (
+    <>
+      {gauges.map(
+        ({ label, used, limit }) => limit !== null && <Gauge key={label} label={label} value={used} limit={limit} />,
+      )}
+    </>
+  )
+}
+
 export function Safety() {
   const { api, instance, params } = useNumber()
   const loaded = useQuery(
@@ -94,17 +119,13 @@ export function Safety() {
                 <Warmup warmup={status.warmup} enabled={enabled && status.config.modules.warmup.enabled} />
               </div>
               <Panel title="Limits" about="Change the presets under Settings.">
+                {enabled && rate.allowances.answerFactor === 1 && (
+                  <Notice tone="warn" title="Answers share one allowance with all other messages">
+                    Customers who write together can wait for minutes. Raise the answer factor to 4 under Settings.
+                  </Notice>
+                )}
                 <div class="gauges">
-                  <Gauge
-                    label="Messages this hour"
-                    value={health.stats.messagesThisHour}
-                    limit={settings.messagesPerHour}
-                  />
-                  <Gauge
-                    label="Messages in 24 hours"
-                    value={health.stats.messagesThisDay}
-                    limit={settings.messagesPerDay}
-                  />
+                  <AllowanceGauges allowances={rate.allowances} />
                   <Gauge
                     label="Cold chats this hour"
                     value={health.stats.coldChatsThisHour}
@@ -115,15 +136,6 @@ export function Safety() {
                     value={health.stats.coldChatsThisDay}
                     limit={settings.uniqueChatsPerDay}
                   />
-                  {enabled && (
-                    <>
-                      {rate.limits.perMinute !== null && (
-                        <Gauge label="Pace per minute" value={rate.lastMinute} limit={rate.limits.perMinute} />
-                      )}
-                      <Gauge label="Pace per hour" value={rate.lastHour} limit={rate.limits.perHour} />
-                      <Gauge label="Pace per day" value={rate.lastDay} limit={rate.limits.perDay} />
-                    </>
-                  )}
                 </div>
               </Panel>
             </>

@@ -1,5 +1,5 @@
 import { type Schemas, take } from '../../shared/api'
-import { Select, Switch } from '../../shared/fields'
+import { Field, Select, Switch } from '../../shared/fields'
 import { words } from '../../shared/format'
 import { useNumber } from '../number/use-number'
 import { SettingsPanel } from './settings-panel'
@@ -21,6 +21,7 @@ export function LimitSettings() {
         const body = {
           enabled: entered.flag('adaptive'),
           preset: pace === before.preset ? undefined : pace,
+          answerFactor: entered.number('answerFactor') ?? undefined,
           modules: { warmup: { enabled: entered.flag('warmup') } },
         }
         await take(api.PUT('/api/instances/{instanceId}/antiban-v2/config', { params, body }))
@@ -42,6 +43,14 @@ export function LimitSettings() {
               options={named('conservative', 'moderate', 'aggressive')}
             />
           </div>
+          <Field
+            label="Answer factor"
+            name="answerFactor"
+            type="number"
+            min={1}
+            initial={now.answerFactor}
+            help="Answers to customers get this many times the pace, apart from other messages. At 1 all messages share one allowance; raise it to 4 for a busy number. Limits set through the API still bind every message."
+          />
           <Switch
             label="Adaptive rules"
             name="adaptive"
