@@ -7487,6 +7487,8 @@ components:
           handoff.changed,
           opt_out.changed,
           risk.changed,
+          queue.held,
+          queue.cleared,
           message.vote,
           message.event_answer,
           message.pinned,
@@ -7515,6 +7517,8 @@ components:
         - { $ref: "#/components/schemas/HandoffChangedEvent" }
         - { $ref: "#/components/schemas/OptOutChangedEvent" }
         - { $ref: "#/components/schemas/RiskChangedEvent" }
+        - { $ref: "#/components/schemas/QueueHeldEvent" }
+        - { $ref: "#/components/schemas/QueueClearedEvent" }
         - { $ref: "#/components/schemas/MessageVoteEvent" }
         - { $ref: "#/components/schemas/MessageEventAnswerEvent" }
         - { $ref: "#/components/schemas/MessagePinnedEvent" }
@@ -7542,6 +7546,8 @@ components:
           handoff.changed: "#/components/schemas/HandoffChangedEvent"
           opt_out.changed: "#/components/schemas/OptOutChangedEvent"
           risk.changed: "#/components/schemas/RiskChangedEvent"
+          queue.held: "#/components/schemas/QueueHeldEvent"
+          queue.cleared: "#/components/schemas/QueueClearedEvent"
           message.vote: "#/components/schemas/MessageVoteEvent"
           message.event_answer: "#/components/schemas/MessageEventAnswerEvent"
           message.pinned: "#/components/schemas/MessagePinnedEvent"
@@ -7701,6 +7707,60 @@ components:
             newRisk: { $ref: "#/components/schemas/Risk" }
             score: { type: integer }
             message: { type: string }
+    HeldScope:
+      type: string
+      enum: [all, answers, others]
+      description: Whose messages wait. `answers` are those to customers who await one.
+    HeldQueue:
+      type: object
+      description: Why messages wait.
+      required: [scope, rule, setting, message, since]
+      properties:
+        scope: { $ref: "#/components/schemas/HeldScope" }
+        rule:
+          type: string
+          description: "`connection`, `paused`, `suspended`, `quota_exceeded`, `database`, or an anti-ban rule such as `per_hour`."
+        setting: { type: string, nullable: true, description: "The setting or request that changes it, if any does." }
+        message: { type: string, description: "The cause and the cure, for people." }
+        since: { type: string, format: date-time }
+    QueueHeldEvent:
+      type: object
+      description: An answer has waited a minute, or queued messages are held. It takes the place of an earlier one of the same scope.
+      required: [id, type, instanceId, timestamp, data]
+      properties:
+        id: { type: string }
+        type: { type: string, enum: [queue.held] }
+        instanceId: { type: string }
+        timestamp: { type: string, format: date-time }
+        data:
+          type: object
+          required: [scope, rule, setting, message, since, waiting]
+          properties:
+            scope: { $ref: "#/components/schemas/HeldScope" }
+            rule: { type: string, description: As in `HeldQueue`. }
+            setting: { type: string, nullable: true }
+            message: { type: string }
+            since: { type: string, format: date-time }
+            waiting: { type: integer, description: The messages that are due. }
+    QueueClearedEvent:
+      type: object
+      description: The hold of this scope is over.
+      required: [id, type, instanceId, timestamp, data]
+      properties:
+        id: { type: string }
+        type: { type: string, enum: [queue.cleared] }
+        instanceId: { type: string }
+        timestamp: { type: string, format: date-time }
+        data:
+          type: object
+          required: [scope, rule, setting, message, since, seconds]
+          properties:
+            scope: { $ref: "#/components/schemas/HeldScope" }
+            rule: { type: string, description: As in `HeldQueue`. }
+            setting: { type: string, nullable: true }
+            message: { type: string }
+            since: { type: string, format: date-time }
+            seconds: { type: integer, description: How long it lasted. }
     Subscription:
       type: object
       required: [id, instanceId, url, events, headers, enabled, createdAt]

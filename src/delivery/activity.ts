@@ -35,10 +35,20 @@ export class Activity {
   ) {}
 
   add(level: Level, message: string): void {
+    this.log[level === 'warning' || level === 'error' ? 'warn' : 'debug'](message)
+    this.#keep(level, message)
+  }
+
+  /** The end of something that was warned of, which the process's log shows at its default level too. */
+  addAllClear(message: string): void {
+    this.log.info(message)
+    this.#keep('success', message)
+  }
+
+  #keep(level: Level, message: string): void {
     // The time is the entry's id, so no two share one.
     this.#lastAt = Math.max(Date.now(), this.#lastAt + 1)
     const row = { level, message, at: this.#lastAt }
-    this.log[level === 'warning' || level === 'error' ? 'warn' : 'debug'](message)
     this.onEntry(entryOf(row))
     if (this.#unsaved.push(row) > KEPT) this.#unsaved.shift()
     // On the full second, so that the entries of all instances share a commit.

@@ -4592,9 +4592,9 @@ export interface components {
         /** @enum {string} */
         Risk: "low" | "medium" | "high" | "critical";
         /** @enum {string} */
-        EventType: "message.received" | "message.sent" | "message.status" | "message.reaction" | "message.edited" | "message.deleted" | "media.stored" | "connection.changed" | "handoff.changed" | "opt_out.changed" | "risk.changed" | "message.vote" | "message.event_answer" | "message.pinned" | "message.kept" | "story.posted" | "chat.changed" | "group.changed" | "group.members" | "group.join_request" | "call.changed" | "presence.changed" | "label.changed" | "history.synced";
+        EventType: "message.received" | "message.sent" | "message.status" | "message.reaction" | "message.edited" | "message.deleted" | "media.stored" | "connection.changed" | "handoff.changed" | "opt_out.changed" | "risk.changed" | "queue.held" | "queue.cleared" | "message.vote" | "message.event_answer" | "message.pinned" | "message.kept" | "story.posted" | "chat.changed" | "group.changed" | "group.members" | "group.join_request" | "call.changed" | "presence.changed" | "label.changed" | "history.synced";
         /** @description What subscriptions and the WebSocket receive. */
-        Event: components["schemas"]["MessageReceivedEvent"] | components["schemas"]["MessageSentEvent"] | components["schemas"]["MessageStatusEvent"] | components["schemas"]["MessageReactionEvent"] | components["schemas"]["MessageEditedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["MediaStoredEvent"] | components["schemas"]["ConnectionChangedEvent"] | components["schemas"]["HandoffChangedEvent"] | components["schemas"]["OptOutChangedEvent"] | components["schemas"]["RiskChangedEvent"] | components["schemas"]["MessageVoteEvent"] | components["schemas"]["MessageEventAnswerEvent"] | components["schemas"]["MessagePinnedEvent"] | components["schemas"]["MessageKeptEvent"] | components["schemas"]["StoryPostedEvent"] | components["schemas"]["ChatChangedEvent"] | components["schemas"]["GroupChangedEvent"] | components["schemas"]["GroupMembersEvent"] | components["schemas"]["GroupJoinRequestEvent"] | components["schemas"]["CallChangedEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["LabelChangedEvent"] | components["schemas"]["HistorySyncedEvent"];
+        Event: components["schemas"]["MessageReceivedEvent"] | components["schemas"]["MessageSentEvent"] | components["schemas"]["MessageStatusEvent"] | components["schemas"]["MessageReactionEvent"] | components["schemas"]["MessageEditedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["MediaStoredEvent"] | components["schemas"]["ConnectionChangedEvent"] | components["schemas"]["HandoffChangedEvent"] | components["schemas"]["OptOutChangedEvent"] | components["schemas"]["RiskChangedEvent"] | components["schemas"]["QueueHeldEvent"] | components["schemas"]["QueueClearedEvent"] | components["schemas"]["MessageVoteEvent"] | components["schemas"]["MessageEventAnswerEvent"] | components["schemas"]["MessagePinnedEvent"] | components["schemas"]["MessageKeptEvent"] | components["schemas"]["StoryPostedEvent"] | components["schemas"]["ChatChangedEvent"] | components["schemas"]["GroupChangedEvent"] | components["schemas"]["GroupMembersEvent"] | components["schemas"]["GroupJoinRequestEvent"] | components["schemas"]["CallChangedEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["LabelChangedEvent"] | components["schemas"]["HistorySyncedEvent"];
         /** @description A contact wrote. */
         MessageReceivedEvent: {
             id: string;
@@ -4765,6 +4765,69 @@ export interface components {
                 newRisk: components["schemas"]["Risk"];
                 score: number;
                 message: string;
+            };
+        };
+        /**
+         * @description Whose messages wait. `answers` are those to customers who await one.
+         * @enum {string}
+         */
+        HeldScope: "all" | "answers" | "others";
+        /** @description Why messages wait. */
+        HeldQueue: {
+            scope: components["schemas"]["HeldScope"];
+            /** @description `connection`, `paused`, `suspended`, `quota_exceeded`, `database`, or an anti-ban rule such as `per_hour`. */
+            rule: string;
+            /** @description The setting or request that changes it, if any does. */
+            setting: string | null;
+            /** @description The cause and the cure, for people. */
+            message: string;
+            /** Format: date-time */
+            since: string;
+        };
+        /** @description An answer has waited a minute, or queued messages are held. It takes the place of an earlier one of the same scope. */
+        QueueHeldEvent: {
+            id: string;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "queue.held";
+            instanceId: string;
+            /** Format: date-time */
+            timestamp: string;
+            data: {
+                scope: components["schemas"]["HeldScope"];
+                /** @description As in `HeldQueue`. */
+                rule: string;
+                setting: string | null;
+                message: string;
+                /** Format: date-time */
+                since: string;
+                /** @description The messages that are due. */
+                waiting: number;
+            };
+        };
+        /** @description The hold of this scope is over. */
+        QueueClearedEvent: {
+            id: string;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "queue.cleared";
+            instanceId: string;
+            /** Format: date-time */
+            timestamp: string;
+            data: {
+                scope: components["schemas"]["HeldScope"];
+                /** @description As in `HeldQueue`. */
+                rule: string;
+                setting: string | null;
+                message: string;
+                /** Format: date-time */
+                since: string;
+                /** @description How long it lasted. */
+                seconds: number;
             };
         };
         Subscription: {

@@ -4,6 +4,7 @@ import type { ChatState } from '../../records/archive/overview.js'
 import type { MessageError, MessageView } from '../../records/archive/view.js'
 import type { PresenceView } from '../../records/contacts/presences.js'
 import type { MemberAction } from '../../whatsapp/types.js'
+import type { HeldQueue } from './held-queue.js'
 import type { DisconnectReason, LinkStatus } from './link-state.js'
 
 type Risk = 'low' | 'medium' | 'high' | 'critical'
@@ -44,6 +45,10 @@ export interface EventData {
   'handoff.changed': { chatJid: string; active: boolean; cause: 'phone' | 'api' | 'keyword' | 'idle' }
   'opt_out.changed': { chatJid: string; optedOut: boolean; source: 'keyword' | 'api' }
   'risk.changed': { oldRisk: Risk; newRisk: Risk; score: number; message: string }
+  /** `waiting` counts the messages that are due. */
+  'queue.held': HeldQueue & { waiting: number }
+  /** `seconds` is how long the hold lasted. */
+  'queue.cleared': HeldQueue & { seconds: number }
 }
 
 export type EventType = keyof EventData

@@ -28,6 +28,23 @@ export class Alerts {
     await this.#post(tx, 'antiban_risk_change', message, { old_risk: oldRisk, new_risk: newRisk, score })
   }
 
+  /** Messages have begun to wait. */
+  async queueHeld(tx: Tx, hold: EventData['queue.held']): Promise<void> {
+    const { announcer, activity } = this.needs
+    const { message, ...fields } = hold
+    await announcer.emit(tx, 'queue.held', hold)
+    tx.afterCommit(() => activity.add('warning', message))
+    await this.#post(tx, 'queue_held', message, fields)
+  }
+
+  async queueCleared(tx: Tx, hold: EventData['queue.cleared']): Promise<void> {
+    const { announcer, activity } = this.needs
+    const { message, ...fields } = hold
+    await announcer.emit(tx, 'queue.cleared', hold)
+    tx.afterCommit(() => activity.addAllClear(message))
+    await this.#post(tx, 'queue_cleared', message, fields)
+  }
+
   async #post(tx: Tx, event: string, message: string, fields: object): Promise<void> {
     const { instanceId, name, endpoints, outbox } = this.needs
     if (!endpoints.find('alert')) return
