@@ -33,7 +33,9 @@ class Rehearsal {
 
   earliest(send: Planned): number {
     const { windows, gap } = this.scene.allowances[send.class]
-    let at = Math.max(this.scene.now, this.#lastSentAt[gap.pool] + Math.round((gap.minMs + gap.maxMs) / 2))
+    // Without pacing there is no common line to wait in.
+    const last = this.#lastSentAt[gap.maxMs ? gap.pool : send.class]
+    let at = Math.max(this.scene.now, last + Math.round((gap.minMs + gap.maxMs) / 2))
     for (const { pool, limit, span } of Object.values(windows)) at += this.#pools[pool].waitForRoom(limit, span, at)
     return send.cold ? this.#afterColdRules(send.chat, at) : at
   }

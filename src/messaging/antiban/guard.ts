@@ -2,7 +2,7 @@ import type { Logger } from 'pino'
 import { Pump } from '../../platform/base/pump.js'
 import { DAY, HOUR, iso } from '../../platform/base/time.js'
 import { defaultTimings } from '../../platform/base/timings.js'
-import type { Db, Store, Tx } from '../../platform/db/store.js'
+import type { Store, Tx } from '../../platform/db/store.js'
 import { type Browser, STOCK_BROWSERS } from '../../whatsapp/browsers.js'
 import { allowancesOf } from './allowances.js'
 import { SteadyClock } from './clock.js'
@@ -31,10 +31,11 @@ import { type AntiBanConfig, limitsOf, moduleOn } from './settings.js'
 import { changeFor, cleanSlate, type GuardEvent, type GuardState, isBanned } from './state.js'
 import * as views from './status.js'
 import * as storage from './storage.js'
-import type { Attempt, ContactFacts, Hold, Random, SendClass, Verdict } from './types.js'
+import type { Attempt, ContactFacts, Hold, Random, SendClass, Slot, Verdict } from './types.js'
 
 export type { GuardEvent } from './state.js'
-export type { Attempt, ContactFacts, Hold, Rule, SendClass, Verdict } from './types.js'
+export { type GuardMemory, readGuardMemory } from './storage.js'
+export type { Attempt, ContactFacts, Hold, Rule, SendClass, Slot, Verdict } from './types.js'
 
 export interface RiskChange {
   oldRisk: Risk
@@ -59,29 +60,6 @@ export interface GuardOptions {
   onChange(): void
 }
 
-/** What a guard has stored. */
-export interface GuardMemory {
-  state: GuardState
-  entries: LedgerEntry[]
-}
-
-export const readGuardMemory = async (db: Db, instanceId: string): Promise<GuardMemory> => ({
-  state: await storage.readState(db, instanceId),
-  entries: await storage.readLedger(db, instanceId),
-})
-
-/** A place in the pacing line. It counts as spent in every window until it is committed or released. */
-export interface Slot {
-  go: 'slot'
-  /** The wait for its turn, plus the extra before a first contact. */
-  waitMs: number
-  /** To be asked just before the wire. A `now` claims the gap to the next send. */
-  recheck(contact: ContactFacts): Verdict
-  commit(tx: Tx): Promise<void>
-  /** Harmless after a commit. */
-  release(): void
-}
-
 /** The one gate that every outgoing message of an instance passes. It holds the state; the rules are in `gate.ts`. */
 export class Guard {
   #ledger = new Ledger()
@@ -95,7 +73,7 @@ export class Guard {
   /** Whether an open slot may be what turned a send away, which makes its release worth a wake-up. */
   #contended = false
 
-  static restore({ state, entries }: GuardMemory, options: GuardOptions): Guard {
+  static restore({ state, entries }: storage.GuardMemory, options: GuardOptions): Guard {
     const { now, monotonic = now ?? (() => performance.now()) } = options
     const at = Math.max(state.clock.at, entries.at(-1)?.at ?? 0)
     const clock = new SteadyClock({ ...state.clock, at }, now ?? (() => Date.now()), monotonic)

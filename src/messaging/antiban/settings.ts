@@ -150,8 +150,6 @@ const RANGES: Record<keyof Rates, [least: number, most?: number]> = {
 function patchOverrides(current: Partial<Rates>, patch: unknown): Partial<Rates> {
   if (patch === null) return {}
   const body = record(patch, 'overrides')
-  if (body.answerFactor !== undefined)
-    throw invalidField('overrides.answerFactor', 'belongs beside overrides, not in it')
   const kept = { ...current }
   const given: Partial<Rates> = {}
   for (const field of keysOf(RANGES)) {

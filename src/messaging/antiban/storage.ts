@@ -7,7 +7,7 @@ import { findOptOut } from './opt-out.js'
 import { type GuardState, initialState } from './state.js'
 import type { ContactFacts } from './types.js'
 
-export async function readState(db: Db, instanceId: string): Promise<GuardState> {
+async function readState(db: Db, instanceId: string): Promise<GuardState> {
   const row = await db
     .selectFrom('antiban_state')
     .select('state')
@@ -26,7 +26,7 @@ export async function writeState(db: Db, instanceId: string, value: GuardState):
     .execute()
 }
 
-export async function readLedger(db: Db, instanceId: string): Promise<LedgerEntry[]> {
+async function readLedger(db: Db, instanceId: string): Promise<LedgerEntry[]> {
   const rows = await db
     .selectFrom('send_ledger')
     .select(['at', 'chat', 'reply', 'answer', 'text_hash'])
@@ -80,3 +80,14 @@ export async function readContact(db: Db, instanceId: string, chat: string): Pro
     optedOut: Boolean(await findOptOut(db, instanceId, chat)),
   }
 }
+
+/** What a guard has stored. */
+export interface GuardMemory {
+  state: GuardState
+  entries: LedgerEntry[]
+}
+
+export const readGuardMemory = async (db: Db, instanceId: string): Promise<GuardMemory> => ({
+  state: await readState(db, instanceId),
+  entries: await readLedger(db, instanceId),
+})

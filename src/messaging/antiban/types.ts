@@ -1,3 +1,5 @@
+import type { Tx } from '../../platform/db/store.js'
+
 /** A source of numbers from 0 up to, but not including, 1. */
 export type Random = () => number
 
@@ -72,4 +74,16 @@ export interface Send {
   stranger: boolean
   /** Set for cold sends that have a text. */
   textHash: string | null
+}
+
+/** A place in the pacing line. It counts as spent in every window until it is committed or released. */
+export interface Slot {
+  go: 'slot'
+  /** The wait for its turn, plus the extra before a first contact. */
+  waitMs: number
+  /** To be asked just before the wire. A `now` claims the gap to the next send. */
+  recheck(contact: ContactFacts): Verdict
+  commit(tx: Tx): Promise<void>
+  /** Harmless after a commit. */
+  release(): void
 }
