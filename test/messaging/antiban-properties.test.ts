@@ -3,7 +3,7 @@ import t from 'tap'
 import type { Attempt, Slot } from '../../src/messaging/antiban/guard.js'
 import { applyLegacy } from '../../src/messaging/antiban/settings.js'
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/platform/base/time.js'
-import { GuardRig } from '../support/guard-rig.js'
+import { GuardRig, NEVER_MET } from '../support/guard-rig.js'
 import { bareDatabase } from '../support/stored.js'
 
 const LIMITS = {
@@ -131,6 +131,67 @@ t.test('no sequence of sends, restarts and clock jumps exceeds the limit of any 
   })
   await fc.assert(property, { seed: 20260302, numRuns: 60 })
   t.same(highest, limits, 'and every limit was reached, so none passed for want of trying')
+})
+
+t.test('with two allowances neither is exceeded, nor a limit or gap that the user has set', async (t) => {
+  const { store } = await bareDatabase(t)
+  const round = fc.record({
+    answers: fc.nat(14),
+    others: fc.nat(7),
+    pause: fc.constantFrom(0, 20 * SECOND, MINUTE - 1, MINUTE, MINUTE),
+    backwards: fc.boolean(),
+    crash: fc.nat(9).map((n) => n === 5),
+  })
+  const apart = { answersAMinute: 10, othersAMinute: 5, answersAnHour: 200, othersAnHour: 100 }
+  const cases = [
+    { overrides: {}, limits: { ...apart, inShortGap: 1, othersInGap: 1 } },
+    { overrides: { maxPerHour: 40 }, limits: { answersAMinute: 10, othersAMinute: 5, allAnHour: 40 } },
+    { overrides: { maxPerMinute: 7, minDelayMs: 2500 }, limits: { allAMinute: 7, allInGap: 1 } },
+  ]
+  let run = 0
+  for (const { overrides, limits } of cases) {
+    const highest = {}
+    const property = fc.asyncProperty(fc.array(round, { minLength: 45, maxLength: 50 }), async (rounds) => {
+      const rig = await GuardRig.on(store, `run${run++}`, { preset: 'conservative', answerFactor: 2, overrides })
+      const sent: Record<string, number[]> = { answer: [], other: [], all: [] }
+      for (const { answers, others, pause, backwards, crash } of rounds) {
+        const open = Array.from({ length: answers + others }, (_, n) => {
+          const kind = n < answers ? 'answer' : 'other'
+          const contact = { ...NEVER_MET, lastInboundAt: rig.now, unanswered: kind === 'answer' ? 0 : 1 }
+          return { kind, contact, slot: rig.guard.reserve(rig.cold(n, { contact }), MINUTE) }
+        })
+        for (const { kind, contact, slot } of backwards ? open.reverse() : open) {
+          if (slot.go !== 'slot') continue
+          for (let verdict = slot.recheck(contact); verdict.go === 'wait'; verdict = slot.recheck(contact)) {
+            rig.elapsed += verdict.ms
+          }
+          await rig.store.write(slot.commit)
+          for (const pool of [kind, 'all']) sent[pool].push(rig.elapsed)
+        }
+        if (crash) await rig.restart()
+        rig.elapsed += pause
+      }
+      const peak = (times, ms) =>
+        Math.max(0, ...times.map((end) => times.filter((at) => at <= end && at > end - ms).length))
+      const peaks = {
+        answersAMinute: peak(sent.answer, MINUTE),
+        othersAMinute: peak(sent.other, MINUTE),
+        allAMinute: peak(sent.all, MINUTE),
+        answersAnHour: peak(sent.answer, HOUR),
+        othersAnHour: peak(sent.other, HOUR),
+        allAnHour: peak(sent.all, HOUR),
+        inShortGap: peak(sent.all, 1250),
+        othersInGap: peak(sent.other, 2500),
+        allInGap: peak(sent.all, 2500),
+      }
+      for (const [name, limit] of Object.entries(limits)) {
+        if (peaks[name] > limit) throw new Error(`${name} reached ${peaks[name]}`)
+        highest[name] = Math.max(highest[name] ?? 0, peaks[name])
+      }
+    })
+    await fc.assert(property, { seed: 20260303, numRuns: 8 })
+    t.same(highest, limits, 'and every limit was reached')
+  }
 })
 
 t.test('a wait is exact: the send is held until it is over, and passes then', async (t) => {
