@@ -985,6 +985,54 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
 
+  /api/instances/{instanceId}/loops:
+    parameters: [{ $ref: "#/components/parameters/instanceId" }]
+    get:
+      operationId: listLoops
+      tags: [Handoff]
+      summary: List chats paused for a loop
+      description: The chats in which the bot is paused because a machine kept answering it, oldest first.
+      responses:
+        "200":
+          description: The chats.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, chats]
+                properties:
+                  success: { type: boolean }
+                  chats:
+                    type: array
+                    items:
+                      type: object
+                      required: [jid, pattern, reason, since, until]
+                      properties:
+                        jid: { type: string }
+                        pattern: { $ref: "#/components/schemas/LoopPattern" }
+                        reason: { type: string, description: The pattern as a sentence. }
+                        since: { type: string, format: date-time }
+                        until: { type: string, format: date-time, description: When the bot resumes by itself. }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/instances/{instanceId}/loops/{phone}:
+    parameters: [{ $ref: "#/components/parameters/instanceId" }, { $ref: "#/components/parameters/phone" }]
+    delete:
+      operationId: resumeAfterLoop
+      tags: [Handoff]
+      summary: Resume the bot after a loop
+      description: Ends a chat's pause before its time. Nothing is sent.
+      responses:
+        "200":
+          description: The bot gets the chat's next message.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Done" } } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
   /api/instances/{instanceId}/handoff/settings:
     parameters: [{ $ref: "#/components/parameters/instanceId" }]
     get:
@@ -6231,7 +6279,7 @@ components:
         rejectCalls: { type: boolean, description: Reject every call as it rings. Calls are still logged. }
     HandoffSettings:
       type: object
-      required: [resumeKeywords, resumeMessage, idleResumeMinutes, forwardInHandoff]
+      required: [resumeKeywords, resumeMessage, idleResumeMinutes, forwardInHandoff, automaticTexts, loopPauseMinutes]
       properties:
         resumeKeywords:
           type: array
@@ -6250,6 +6298,16 @@ components:
         forwardInHandoff:
           type: boolean
           description: Keep posting to the webhook during a handoff, with `human_mode` set. Replies are ignored.
+        automaticTexts:
+          type: array
+          maxItems: 50
+          items: { type: string, minLength: 1, maxLength: 4096 }
+          description: Texts that the phone sends by itself, such as a greeting or away message. They start no handoff. Case and spacing do not count.
+        loopPauseMinutes:
+          type: integer
+          minimum: 0
+          maximum: 10080
+          description: How long the bot is paused in a chat where a machine keeps answering it. 0 switches the watch for loops off.
     HandoffSettingsUpdate:
       type: object
       properties:
@@ -6270,6 +6328,20 @@ components:
         forwardInHandoff:
           type: boolean
           description: Keep posting to the webhook during a handoff, with `human_mode` set. Replies are ignored.
+        automaticTexts:
+          type: array
+          maxItems: 50
+          items: { type: string, minLength: 1, maxLength: 4096 }
+          description: Texts that the phone sends by itself, such as a greeting or away message. They start no handoff. Case and spacing do not count.
+        loopPauseMinutes:
+          type: integer
+          minimum: 0
+          maximum: 10080
+          description: How long the bot is paused in a chat where a machine keeps answering it. 0 switches the watch for loops off.
+    LoopPattern:
+      type: string
+      enum: [rhythm, repetition, speed, own_number, endless]
+      description: What showed the contact to be a machine.
     OnboardResponse:
       type: object
       required: [success, instanceId, pairingCode, status, message, linkUrl]
@@ -7485,6 +7557,8 @@ components:
           media.stored,
           connection.changed,
           handoff.changed,
+          loop.paused,
+          loop.resumed,
           opt_out.changed,
           risk.changed,
           queue.held,
@@ -7515,6 +7589,8 @@ components:
         - { $ref: "#/components/schemas/MediaStoredEvent" }
         - { $ref: "#/components/schemas/ConnectionChangedEvent" }
         - { $ref: "#/components/schemas/HandoffChangedEvent" }
+        - { $ref: "#/components/schemas/LoopPausedEvent" }
+        - { $ref: "#/components/schemas/LoopResumedEvent" }
         - { $ref: "#/components/schemas/OptOutChangedEvent" }
         - { $ref: "#/components/schemas/RiskChangedEvent" }
         - { $ref: "#/components/schemas/QueueHeldEvent" }
@@ -7544,6 +7620,8 @@ components:
           media.stored: "#/components/schemas/MediaStoredEvent"
           connection.changed: "#/components/schemas/ConnectionChangedEvent"
           handoff.changed: "#/components/schemas/HandoffChangedEvent"
+          loop.paused: "#/components/schemas/LoopPausedEvent"
+          loop.resumed: "#/components/schemas/LoopResumedEvent"
           opt_out.changed: "#/components/schemas/OptOutChangedEvent"
           risk.changed: "#/components/schemas/RiskChangedEvent"
           queue.held: "#/components/schemas/QueueHeldEvent"
@@ -7674,6 +7752,41 @@ components:
             chatJid: { type: string }
             active: { type: boolean }
             cause: { type: string, enum: [phone, api, keyword, idle] }
+            warning:
+              type: string
+              description: Given when the phone answered within seconds, as it does with an automatic greeting.
+    LoopPausedEvent:
+      type: object
+      description: A machine kept answering the bot, which is now paused in that chat.
+      required: [id, type, instanceId, timestamp, data]
+      properties:
+        id: { type: string }
+        type: { type: string, enum: [loop.paused] }
+        instanceId: { type: string }
+        timestamp: { type: string, format: date-time }
+        data:
+          type: object
+          required: [chatJid, pattern, until, message]
+          properties:
+            chatJid: { type: string }
+            pattern: { $ref: "#/components/schemas/LoopPattern" }
+            until: { type: string, format: date-time }
+            message: { type: string }
+    LoopResumedEvent:
+      type: object
+      description: The bot answers in a chat again after a loop.
+      required: [id, type, instanceId, timestamp, data]
+      properties:
+        id: { type: string }
+        type: { type: string, enum: [loop.resumed] }
+        instanceId: { type: string }
+        timestamp: { type: string, format: date-time }
+        data:
+          type: object
+          required: [chatJid, cause]
+          properties:
+            chatJid: { type: string }
+            cause: { type: string, enum: [api, time] }
     OptOutChangedEvent:
       type: object
       description: A contact opted out, or back in.

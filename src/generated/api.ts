@@ -480,6 +480,54 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/instances/{instanceId}/loops": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        /**
+         * List chats paused for a loop
+         * @description The chats in which the bot is paused because a machine kept answering it, oldest first.
+         */
+        get: operations["listLoops"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/instances/{instanceId}/loops/{phone}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+                /** @description A phone number with its country code, or a JID. */
+                phone: components["parameters"]["phone"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /**
+         * Resume the bot after a loop
+         * @description Ends a chat's pause before its time. Nothing is sent.
+         */
+        delete: operations["resumeAfterLoop"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/instances/{instanceId}/handoff/settings": {
         parameters: {
             query?: never;
@@ -3711,6 +3759,10 @@ export interface components {
             idleResumeMinutes: number;
             /** @description Keep posting to the webhook during a handoff, with `human_mode` set. Replies are ignored. */
             forwardInHandoff: boolean;
+            /** @description Texts that the phone sends by itself, such as a greeting or away message. They start no handoff. Case and spacing do not count. */
+            automaticTexts: string[];
+            /** @description How long the bot is paused in a chat where a machine keeps answering it. 0 switches the watch for loops off. */
+            loopPauseMinutes: number;
         };
         HandoffSettingsUpdate: {
             /** @description A message from the account that starts with one of these gives the chat back to the bot. */
@@ -3721,7 +3773,16 @@ export interface components {
             idleResumeMinutes?: number;
             /** @description Keep posting to the webhook during a handoff, with `human_mode` set. Replies are ignored. */
             forwardInHandoff?: boolean;
+            /** @description Texts that the phone sends by itself, such as a greeting or away message. They start no handoff. Case and spacing do not count. */
+            automaticTexts?: string[];
+            /** @description How long the bot is paused in a chat where a machine keeps answering it. 0 switches the watch for loops off. */
+            loopPauseMinutes?: number;
         };
+        /**
+         * @description What showed the contact to be a machine.
+         * @enum {string}
+         */
+        LoopPattern: "rhythm" | "repetition" | "speed" | "own_number" | "endless";
         /**
          * @example {
          *       "success": true,
@@ -4592,9 +4653,9 @@ export interface components {
         /** @enum {string} */
         Risk: "low" | "medium" | "high" | "critical";
         /** @enum {string} */
-        EventType: "message.received" | "message.sent" | "message.status" | "message.reaction" | "message.edited" | "message.deleted" | "media.stored" | "connection.changed" | "handoff.changed" | "opt_out.changed" | "risk.changed" | "queue.held" | "queue.cleared" | "message.vote" | "message.event_answer" | "message.pinned" | "message.kept" | "story.posted" | "chat.changed" | "group.changed" | "group.members" | "group.join_request" | "call.changed" | "presence.changed" | "label.changed" | "history.synced";
+        EventType: "message.received" | "message.sent" | "message.status" | "message.reaction" | "message.edited" | "message.deleted" | "media.stored" | "connection.changed" | "handoff.changed" | "loop.paused" | "loop.resumed" | "opt_out.changed" | "risk.changed" | "queue.held" | "queue.cleared" | "message.vote" | "message.event_answer" | "message.pinned" | "message.kept" | "story.posted" | "chat.changed" | "group.changed" | "group.members" | "group.join_request" | "call.changed" | "presence.changed" | "label.changed" | "history.synced";
         /** @description What subscriptions and the WebSocket receive. */
-        Event: components["schemas"]["MessageReceivedEvent"] | components["schemas"]["MessageSentEvent"] | components["schemas"]["MessageStatusEvent"] | components["schemas"]["MessageReactionEvent"] | components["schemas"]["MessageEditedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["MediaStoredEvent"] | components["schemas"]["ConnectionChangedEvent"] | components["schemas"]["HandoffChangedEvent"] | components["schemas"]["OptOutChangedEvent"] | components["schemas"]["RiskChangedEvent"] | components["schemas"]["QueueHeldEvent"] | components["schemas"]["QueueClearedEvent"] | components["schemas"]["MessageVoteEvent"] | components["schemas"]["MessageEventAnswerEvent"] | components["schemas"]["MessagePinnedEvent"] | components["schemas"]["MessageKeptEvent"] | components["schemas"]["StoryPostedEvent"] | components["schemas"]["ChatChangedEvent"] | components["schemas"]["GroupChangedEvent"] | components["schemas"]["GroupMembersEvent"] | components["schemas"]["GroupJoinRequestEvent"] | components["schemas"]["CallChangedEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["LabelChangedEvent"] | components["schemas"]["HistorySyncedEvent"];
+        Event: components["schemas"]["MessageReceivedEvent"] | components["schemas"]["MessageSentEvent"] | components["schemas"]["MessageStatusEvent"] | components["schemas"]["MessageReactionEvent"] | components["schemas"]["MessageEditedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["MediaStoredEvent"] | components["schemas"]["ConnectionChangedEvent"] | components["schemas"]["HandoffChangedEvent"] | components["schemas"]["LoopPausedEvent"] | components["schemas"]["LoopResumedEvent"] | components["schemas"]["OptOutChangedEvent"] | components["schemas"]["RiskChangedEvent"] | components["schemas"]["QueueHeldEvent"] | components["schemas"]["QueueClearedEvent"] | components["schemas"]["MessageVoteEvent"] | components["schemas"]["MessageEventAnswerEvent"] | components["schemas"]["MessagePinnedEvent"] | components["schemas"]["MessageKeptEvent"] | components["schemas"]["StoryPostedEvent"] | components["schemas"]["ChatChangedEvent"] | components["schemas"]["GroupChangedEvent"] | components["schemas"]["GroupMembersEvent"] | components["schemas"]["GroupJoinRequestEvent"] | components["schemas"]["CallChangedEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["LabelChangedEvent"] | components["schemas"]["HistorySyncedEvent"];
         /** @description A contact wrote. */
         MessageReceivedEvent: {
             id: string;
@@ -4729,6 +4790,44 @@ export interface components {
                 active: boolean;
                 /** @enum {string} */
                 cause: "phone" | "api" | "keyword" | "idle";
+                /** @description Given when the phone answered within seconds, as it does with an automatic greeting. */
+                warning?: string;
+            };
+        };
+        /** @description A machine kept answering the bot, which is now paused in that chat. */
+        LoopPausedEvent: {
+            id: string;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "loop.paused";
+            instanceId: string;
+            /** Format: date-time */
+            timestamp: string;
+            data: {
+                chatJid: string;
+                pattern: components["schemas"]["LoopPattern"];
+                /** Format: date-time */
+                until: string;
+                message: string;
+            };
+        };
+        /** @description The bot answers in a chat again after a loop. */
+        LoopResumedEvent: {
+            id: string;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "loop.resumed";
+            instanceId: string;
+            /** Format: date-time */
+            timestamp: string;
+            data: {
+                chatJid: string;
+                /** @enum {string} */
+                cause: "api" | "time";
             };
         };
         /** @description A contact opted out, or back in. */
@@ -7122,6 +7221,76 @@ export interface operations {
                         success: boolean;
                         cleared: number;
                     };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listLoops: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The chats. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        chats: {
+                            jid: string;
+                            pattern: components["schemas"]["LoopPattern"];
+                            /** @description The pattern as a sentence. */
+                            reason: string;
+                            /** Format: date-time */
+                            since: string;
+                            /**
+                             * Format: date-time
+                             * @description When the bot resumes by itself.
+                             */
+                            until: string;
+                        }[];
+                    };
+                };
+            };
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    resumeAfterLoop: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+                /** @description A phone number with its country code, or a JID. */
+                phone: components["parameters"]["phone"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The bot gets the chat's next message. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
                 };
             };
             400: components["responses"]["BadRequest"];

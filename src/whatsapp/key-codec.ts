@@ -1,4 +1,4 @@
-import { BufferJSON, proto } from '@whiskeysockets/baileys'
+import { type AuthenticationCreds, BufferJSON, jidDecode, proto } from '@whiskeysockets/baileys'
 import type { KeyBatch, KeyChange } from './types.js'
 
 // Keys and credentials are stored in the JSON form of Baileys' own auth folders, so those import as they are.
@@ -20,3 +20,7 @@ export function identitiesIn(keys: KeyChange[]): KeyBatch['identities'] {
       : [],
   )
 }
+
+/** The number that stored credentials are for. */
+export const phoneIn = (credentials: string): string | undefined =>
+  jidDecode((JSON.parse(credentials) as AuthenticationCreds).me?.id)?.user

@@ -68,6 +68,8 @@ export function instanceClient(api, id) {
 
 export async function liftLimits(instance) {
   await ok(instance.put('/behavior', { typingSimulation: false, delayEnabled: false }))
+  // A script that writes as soon as it is answered is a machine.
+  await ok(instance.put('/handoff/settings', { loopPauseMinutes: 0 }))
   const limits = {
     messagesPerHour: PLENTY,
     messagesPerDay: PLENTY,

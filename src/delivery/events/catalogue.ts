@@ -42,7 +42,14 @@ export interface EventData {
   /** A file has arrived after its message was delivered without it. */
   'media.stored': { messageId: string; chatJid: string; mediaUrl: string }
   'connection.changed': { status: LinkStatus; phone: string | null; disconnectReason: DisconnectReason | null }
-  'handoff.changed': { chatJid: string; active: boolean; cause: 'phone' | 'api' | 'keyword' | 'idle' }
+  'handoff.changed': { chatJid: string; active: boolean; cause: 'phone' | 'api' | 'keyword' | 'idle'; warning?: string }
+  'loop.paused': {
+    chatJid: string
+    pattern: 'rhythm' | 'repetition' | 'speed' | 'own_number' | 'endless'
+    until: string
+    message: string
+  }
+  'loop.resumed': { chatJid: string; cause: 'api' | 'time' }
   'opt_out.changed': { chatJid: string; optedOut: boolean; source: 'keyword' | 'api' }
   'risk.changed': { oldRisk: Risk; newRisk: Risk; score: number; message: string }
   /** `waiting` counts the messages that are due. */

@@ -52,6 +52,8 @@ export class Instance {
   static async load(record: InstanceRecord, core: Core, onNotice: (notice: Notice) => void): Promise<Instance> {
     const instance = new Instance(record, await readGuardMemory(core.store.db, record.id), core, onNotice)
     await instance.records.topics.load()
+    await instance.outbound.loopPauses.load()
+    await instance.inbound.numberChange.load()
     return instance
   }
 
@@ -113,7 +115,7 @@ export class Instance {
     this.records = records
     this.delivery = delivery
     this.outbound = wireOutbound(basics, core, { link, guard, records, delivery })
-    this.inbound = wireInbound(basics, core, { link, records, delivery, outbound: this.outbound })
+    this.inbound = wireInbound(basics, core, { link, guard, records, delivery, outbound: this.outbound })
     this.events = new EventLog(instanceId, store, records.identities)
     this.profile = new Profile({ tenantId, log, timings, link, media, activity, settings })
   }
@@ -153,6 +155,7 @@ export class Instance {
     await this.delivery.outbox.resume()
     this.outbound.dispatcher.reconsider()
     this.outbound.handoff.wake()
+    this.outbound.loopPauses.wake()
   }
 
   /** Checks and applies a request's changes, all or none. */
@@ -172,7 +175,13 @@ export class Instance {
     const { arrivals, changes } = this.inbound
     this.#stopping.abort()
     const sending = dispatcher.drain().then(() => this.link.close())
-    await Promise.all([sending, this.delivery.outbox.stop(), handoff.stop(), this.profile.stop()])
+    await Promise.all([
+      sending,
+      this.delivery.outbox.stop(),
+      handoff.stop(),
+      this.outbound.loopPauses.stop(),
+      this.profile.stop(),
+    ])
     await Promise.all([dispatcher.stop(), arrivals.stop().then(() => changes.stop())])
     presence.stop()
     await Promise.all([this.guard.close(), this.delivery.activity.flush()])
@@ -184,19 +193,31 @@ export class Instance {
    */
   #chatKeepers(): ChatKeeper[] {
     const { filing, identities } = this.records
-    const { handoff, queue } = this.outbound
+    const { handoff, loopPauses, loopWatch, queue } = this.outbound
     const archive: ChatKeeper = {
       moveChat: async (tx, from, to) => this.inbound.news.annotated(tx, await filing.moveChat(tx, from, to)),
       eraseChat: (erasure) => filing.eraseChat(erasure),
     }
     const { outbox, activity } = this.delivery
-    return [this.inbound.arrivals, outbox, this.events, activity, archive, handoff, queue, this.guard, identities]
+    return [
+      this.inbound.arrivals,
+      outbox,
+      this.events,
+      activity,
+      archive,
+      handoff,
+      loopPauses,
+      loopWatch,
+      queue,
+      this.guard,
+      identities,
+    ]
   }
 
   #dialer(link: LinkRecord): Dialer {
     const { config, store, vault, timings, clientVersion, mayDial } = this.core
     const { identities, merger } = this.records
-    const { arrivals, changes } = this.inbound
+    const { arrivals, changes, numberChange } = this.inbound
     const { outcomes } = this.outbound
     return new Dialer({
       server: config.whatsapp,
@@ -213,6 +234,7 @@ export class Instance {
         merger,
         arrivals,
         changes,
+        numberChange,
         outcomes,
       }),
       proxyUrl: () => this.settings.proxyUrl,

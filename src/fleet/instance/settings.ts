@@ -58,7 +58,11 @@ export const defaultSettings = (): InstanceSettings => ({
 /** Fills in what an earlier version did not store. */
 export function storedSettings(stored: Partial<InstanceSettings>): InstanceSettings {
   const settings = { ...defaultSettings(), ...stored }
-  return { ...settings, antiBan: storedAntiBan(settings.antiBan) }
+  return {
+    ...settings,
+    handoff: { ...defaultHandoff(), ...settings.handoff },
+    antiBan: storedAntiBan(settings.antiBan),
+  }
 }
 
 /** What the create, update, onboard and settings routes can change, in the API's names. */

@@ -1,9 +1,11 @@
+import type { Guard } from '../../messaging/antiban/guard.js'
 import { AccountChanges } from '../../messaging/inbound/account-changes.js'
 import { Arrivals } from '../../messaging/inbound/arrivals.js'
 import { BotAnswers } from '../../messaging/inbound/bot-answers.js'
 import { ChangeApplier } from '../../messaging/inbound/changes.js'
 import { HistoryChunks } from '../../messaging/inbound/history.js'
 import { MessageNews } from '../../messaging/inbound/message-news.js'
+import { NumberChange } from '../../messaging/inbound/number-change.js'
 import { Recorder } from '../../messaging/inbound/recorder.js'
 import { Turns } from '../../messaging/inbound/turns.js'
 import type { SessionSource } from '../../whatsapp/session-source.js'
@@ -16,18 +18,19 @@ export type Inbound = ReturnType<typeof wireInbound>
 
 interface FromBelow {
   link: SessionSource
+  guard: Guard
   records: Records
   delivery: Delivery
   outbound: Outbound
 }
 
 /** Builds a message's way in, from the journal through the archive to the bot, and the way of its answer. */
-export function wireInbound(basics: Basics, core: Core, { link, records, delivery, outbound }: FromBelow) {
+export function wireInbound(basics: Basics, core: Core, { link, guard, records, delivery, outbound }: FromBelow) {
   const { instanceId, owner, log, signal, settings } = basics
   const { store, vault, timings, media, usage, metrics } = core
   const { identities, topics, views, annotations, past, groups, calls, presences, merger, downloads } = records
   const { announcer, activity, outbox, endpoints } = delivery
-  const { handoff, queue } = outbound
+  const { handoff, loopPauses, loopWatch, queue, outcomes } = outbound
   const onUnknownGroup = (jid: string): void => void changes.lookUpGroup(jid)
 
   const applier = new ChangeApplier({
@@ -52,6 +55,7 @@ export function wireInbound(basics: Basics, core: Core, { link, records, deliver
     rejectsCalls: () => settings.current.rejectCalls,
   })
   const news = new MessageNews(views, announcer)
+  const numberChange = new NumberChange({ instanceId, store, guard, queue, activity })
   const turns = new Turns({
     owner,
     identities,
@@ -61,6 +65,8 @@ export function wireInbound(basics: Basics, core: Core, { link, records, deliver
     outbox,
     endpoints,
     handoff,
+    loopWatch,
+    numberChange,
     queue,
     settings: () => settings.current,
     onReceived: () => metrics.message('inbound'),
@@ -88,5 +94,6 @@ export function wireInbound(basics: Basics, core: Core, { link, records, deliver
     recorder,
     changes,
   })
-  return { applier, changes, news, arrivals, answers: new BotAnswers(identities, handoff, queue) }
+  const answers = new BotAnswers({ instanceId, identities, handoff, loopPauses, numberChange, queue, outcomes })
+  return { applier, changes, news, arrivals, answers, numberChange }
 }

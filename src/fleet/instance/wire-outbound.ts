@@ -2,6 +2,8 @@ import { Allowances } from '../../messaging/actions/allowance.js'
 import { Numbers } from '../../messaging/actions/numbers.js'
 import type { Guard } from '../../messaging/antiban/guard.js'
 import { Handoff } from '../../messaging/behavior/handoff.js'
+import { LoopPauses } from '../../messaging/behavior/loop-pauses.js'
+import { LoopWatch } from '../../messaging/behavior/loop-watch.js'
 import { Etiquette } from '../../messaging/behavior/manners.js'
 import { Presence } from '../../messaging/behavior/presence.js'
 import type { Behavior } from '../../messaging/behavior/settings.js'
@@ -59,6 +61,8 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     queue,
     settings: () => settings.current.handoff,
   })
+  const loopPauses = new LoopPauses({ instanceId, store, log, identities, announcer, activity, outbox, queue })
+  const loopWatch = new LoopWatch(instanceId, loopPauses, () => settings.current.handoff.loopPauseMinutes)
   const presence = new Presence(link, guard, behavior)
   const etiquette = new Etiquette({ signal, link, guard, presence, behavior })
   const allowances = new Allowances(instanceId, store)
@@ -83,6 +87,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     etiquette,
     renderer,
     lookUps,
+    loopWatch,
     onOwnSend: (tx, chat) => handoff.touch(tx, chat),
   })
   const transmitter = new Transmitter({ instanceId, store, log, timings, signal, link, guard, outcomes, presence })
@@ -119,5 +124,5 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     refusalStatus: () => settings.current.refusalStatus,
   })
   const followUps = new FollowUps(instanceId, store, identities, renderer)
-  return { outcomes, queue, handoff, presence, dispatcher, sender, followUps }
+  return { outcomes, queue, handoff, loopPauses, loopWatch, presence, dispatcher, sender, followUps }
 }

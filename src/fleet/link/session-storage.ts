@@ -1,5 +1,6 @@
 import type { AccountChanges } from '../../messaging/inbound/account-changes.js'
 import type { Arrivals } from '../../messaging/inbound/arrivals.js'
+import type { NumberChange } from '../../messaging/inbound/number-change.js'
 import type { Outcomes } from '../../messaging/outbound/outcomes.js'
 import { SECOND, within } from '../../platform/base/time.js'
 import { columns, prepared } from '../../platform/db/prepared.js'
@@ -9,6 +10,7 @@ import type { Vault } from '../../platform/db/vault.js'
 import { readResendable } from '../../records/archive/resendable.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { ChatMerger } from '../../records/contacts/merger.js'
+import { phoneIn } from '../../whatsapp/key-codec.js'
 import type { KeyChange, SessionStorage } from '../../whatsapp/types.js'
 import type { LinkRecord } from './link-record.js'
 
@@ -81,12 +83,19 @@ interface StorageNeeds {
   merger: ChatMerger
   arrivals: Arrivals
   changes: AccountChanges
+  numberChange: NumberChange
   outcomes: Outcomes
 }
 
 /** The database as one instance's sessions see it. */
 export function sessionStorage(needs: StorageNeeds): SessionStorage {
-  const { instanceId, store, vault, link, identities, merger, arrivals, changes, outcomes } = needs
+  const { instanceId, store, vault, link, identities, merger, arrivals, changes, numberChange, outcomes } = needs
+
+  async function paired(tx: Tx, phone: string | undefined): Promise<void> {
+    if (phone && link.phone && phone !== link.phone) await numberChange.apply(tx, link.phone, phone)
+    await link.paired(tx)
+  }
+
   return {
     async readCredentials() {
       const row = await store.db
@@ -122,7 +131,7 @@ export function sessionStorage(needs: StorageNeeds): SessionStorage {
     commit: ({ credentials, keys, journal, identities: pairs }) =>
       store.write(async (tx) => {
         if (credentials) await writeCredentials(tx, vault, instanceId, credentials)
-        if (credentials && !link.linked) await link.paired(tx)
+        if (credentials && !link.linked) await paired(tx, phoneIn(credentials))
         await writeKeys(tx, vault, instanceId, keys)
         for (const pair of pairs) await merger.learn(tx, pair)
         for (const entry of journal) await arrivals.journal(tx, entry)

@@ -14,6 +14,13 @@ export const handoffHandlers = () =>
 
     clearHandoffs: async ({ instance }) => ({ success: true, cleared: await instance.outbound.handoff.clear() }),
 
+    listLoops: ({ instance }) => ({ success: true, chats: instance.outbound.loopPauses.list() }),
+
+    async resumeAfterLoop({ instance, params }) {
+      await instance.outbound.loopPauses.resume(parseChat(params.phone, 'phone'))
+      return { success: true, message: 'The bot answers in this chat again' }
+    },
+
     getHandoffSettings: ({ instance }) => ({ success: true, settings: instance.settings.handoff }),
 
     async updateHandoffSettings({ instance, body }) {

@@ -157,19 +157,16 @@ export class Guard {
 
   /** Starts afresh, but for the browser description, the LID map, a live timelock and the opt-outs. */
   async reset(): Promise<void> {
-    const { store, instanceId, onChange } = this.options
-    await store.write(async (tx) => {
-      const fresh = { ...cleanSlate(this.state.phone ? this.clock.now() : null), paused: false }
-      await storage.pruneLedger(tx.db, instanceId, Number.MAX_SAFE_INTEGER)
-      await storage.writeState(tx.db, instanceId, { ...this.state, ...fresh, clock: this.clock.save() })
-      tx.afterCommit(() => {
-        Object.assign(this.state, fresh)
-        this.#ledger = new Ledger()
-        // A later write of the same commit may have stored the state from before.
-        this.#saveSoon()
-      })
-    })
+    const { store, onChange } = this.options
+    await store.write((tx) =>
+      this.#wipe(tx, { ...cleanSlate(this.state.phone ? this.clock.now() : null), paused: false }),
+    )
     onChange()
+  }
+
+  /** Another number inherits neither the age nor the counts and troubles of the one before. A manual pause stays. */
+  startOver(tx: Tx, phone: string): Promise<void> {
+    return this.#wipe(tx, { ...cleanSlate(this.clock.now()), phone, timelock: null, quota: null })
   }
 
   /** Chosen once and kept, since a linked device that changes its description stands out. */
@@ -329,6 +326,18 @@ export class Guard {
     }
     this.#saveSoon()
     if (event.type === 'timelock' || event.type === 'open') this.options.onChange()
+  }
+
+  async #wipe(tx: Tx, fresh: Partial<GuardState>): Promise<void> {
+    const { instanceId } = this.options
+    await storage.pruneLedger(tx.db, instanceId, Number.MAX_SAFE_INTEGER)
+    await storage.writeState(tx.db, instanceId, { ...this.state, ...fresh, clock: this.clock.save() })
+    tx.afterCommit(() => {
+      Object.assign(this.state, fresh)
+      this.#ledger = new Ledger()
+      // A later write of the same commit may have stored the state from before.
+      this.#saveSoon()
+    })
   }
 
   async #change(change: Partial<GuardState>): Promise<void> {

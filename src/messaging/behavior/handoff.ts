@@ -3,10 +3,12 @@ import type { Activity } from '../../delivery/activity.js'
 import type { Announcer } from '../../delivery/events/announcer.js'
 import type { EventData } from '../../delivery/events/catalogue.js'
 import type { Outbox } from '../../delivery/webhooks/outbox.js'
+import { chatKind, shown } from '../../platform/base/address.js'
 import { Pump } from '../../platform/base/pump.js'
-import { iso, MINUTE } from '../../platform/base/time.js'
+import { iso, MINUTE, SECOND } from '../../platform/base/time.js'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
+import { readChat } from '../../records/archive/chats.js'
 import type { Erasure } from '../../records/contacts/erasure.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { SendQueue } from '../outbound/queue.js'
@@ -14,6 +16,9 @@ import type { HandoffSettings } from './handoff-settings.js'
 import { startsWithKeyword } from './handoff-settings.js'
 
 type Cause = EventData['handoff.changed']['cause']
+
+/** Hardly anyone sees a message and answers it in this time. */
+const AUTOMATIC_WITHIN_MS = 5 * SECOND
 
 const selectHandoff = prepared((db, { instanceId, chat }: { instanceId: string; chat: string }) =>
   db.selectFrom('handoffs').select('since').where('instance_id', '=', instanceId).where('chat', '=', chat),
@@ -68,9 +73,10 @@ export class Handoff {
   }
 
   /** The account wrote in this chat, and not through the gateway. */
-  async ownerWrote(tx: Tx, chat: string, text: string): Promise<void> {
-    if (!startsWithKeyword(text, this.needs.settings().resumeKeywords)) await this.#start(tx, chat, 'phone')
-    else if (await this.#end(tx, chat, 'keyword')) await this.#announceResume(tx, chat)
+  async ownerWrote(tx: Tx, chat: string, text: string, at: number): Promise<void> {
+    if (!startsWithKeyword(text, this.needs.settings().resumeKeywords)) {
+      await this.#start(tx, chat, 'phone', await this.#warnIfAutomatic(tx, chat, text, at))
+    } else if (await this.#end(tx, chat, 'keyword')) await this.#announceResume(tx, chat)
   }
 
   /** Restarts the idle time of a chat. Returns whether it is in handoff. */
@@ -118,14 +124,25 @@ export class Handoff {
       .where('instance_id', '=', this.needs.instanceId)
   }
 
-  async #start(tx: Tx, chat: string, cause: Cause): Promise<void> {
+  async #warnIfAutomatic({ db }: Tx, chat: string, text: string, at: number): Promise<string | undefined> {
+    if (chatKind(chat) !== 'direct' || !text.trim()) return undefined
+    const heardAt = (await readChat(db, this.needs.instanceId, chat))?.last_inbound_at
+    if (!heardAt || Math.abs(at - heardAt) > AUTOMATIC_WITHIN_MS) return undefined
+    return (
+      `The phone answered ${shown(chat)} within seconds, which silences the bot there. If that was an automatic ` +
+      'greeting or away message, add its text to automaticTexts (PUT .../handoff/settings, or Settings > Handoff in ' +
+      `the console) and hand the chat back. The text: ${JSON.stringify(text.slice(0, 4096))}`
+    )
+  }
+
+  async #start(tx: Tx, chat: string, cause: Cause, warning?: string): Promise<void> {
     const { instanceId, outbox, queue } = this.needs
     if (await this.touch(tx, chat)) return
     const now = Date.now()
     await tx.db.insertInto('handoffs').values({ instance_id: instanceId, chat, since: now, active_at: now }).execute()
     await outbox.forgoReplies(tx, chat)
     await queue.dropReplies(tx, chat)
-    await this.#report(tx, chat, true, cause)
+    await this.#report(tx, chat, true, cause, warning)
     tx.afterCommit(this.wake)
   }
 
@@ -139,9 +156,10 @@ export class Handoff {
     return numDeletedRows > 0
   }
 
-  async #report(tx: Tx, chatJid: string, active: boolean, cause: Cause): Promise<void> {
-    await this.needs.announcer.emit(tx, 'handoff.changed', { chatJid, active, cause }, chatJid)
+  async #report(tx: Tx, chatJid: string, active: boolean, cause: Cause, warning?: string): Promise<void> {
+    await this.needs.announcer.emit(tx, 'handoff.changed', { chatJid, active, cause, warning }, chatJid)
     tx.afterCommit(() => this.needs.activity.add('info', `${active ? 'A person' : 'The bot'} took over ${chatJid}`))
+    if (warning) tx.afterCommit(() => this.needs.activity.add('warning', warning))
   }
 
   async #announceResume(tx: Tx, chat: string): Promise<void> {

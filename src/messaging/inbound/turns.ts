@@ -3,6 +3,7 @@ import type { Announcer } from '../../delivery/events/announcer.js'
 import type { Endpoints } from '../../delivery/webhooks/endpoints.js'
 import { instancePayload } from '../../delivery/webhooks/instance-payload.js'
 import type { Outbox } from '../../delivery/webhooks/outbox.js'
+import type { ReplyTo } from '../../delivery/webhooks/outcome.js'
 import { chatKind, shown } from '../../platform/base/address.js'
 import type { Owner } from '../../platform/base/owner.js'
 import type { Tx } from '../../platform/db/store.js'
@@ -16,8 +17,12 @@ import type { Received } from '../../whatsapp/types.js'
 import { optOutCommand, setOptOut } from '../antiban/opt-out.js'
 import type { AntiBanConfig } from '../antiban/settings.js'
 import type { Handoff } from '../behavior/handoff.js'
-import type { HandoffSettings } from '../behavior/handoff-settings.js'
+import { type HandoffSettings, isAutomatic } from '../behavior/handoff-settings.js'
+import type { LoopWatch } from '../behavior/loop-watch.js'
 import type { SendQueue } from '../outbound/queue.js'
+import type { Copy } from './bot-answers.js'
+import type { NumberChange } from './number-change.js'
+
 /** A message that a person has written in a direct chat or a group, just archived. */
 export interface Turn {
   message: Received
@@ -33,6 +38,13 @@ export interface TurnSettings {
   antiBan: AntiBanConfig
 }
 
+function replyTo({ message, replacesPlaceholder }: Turn): ReplyTo & Copy {
+  const answers = { id: message.id, chat: message.chat, sender: message.sender, fromMe: false }
+  const target = { answers, receivedAt: message.receivedAt }
+  if (replacesPlaceholder) return { ...target, copy: 'real' }
+  return message.content.type === 'placeholder' ? { ...target, copy: 'placeholder' } : target
+}
+
 interface TurnsNeeds {
   owner: Owner
   identities: Identities
@@ -42,6 +54,8 @@ interface TurnsNeeds {
   outbox: Outbox
   endpoints: Endpoints
   handoff: Handoff
+  loopWatch: LoopWatch
+  numberChange: NumberChange
   queue: SendQueue
   settings: () => TurnSettings
   /** For the metrics. */
@@ -55,11 +69,12 @@ export class Turns {
   /** The account's owner, on the phone or another linked device. */
   async ownerWrote(tx: Tx, { row, view }: Turn): Promise<void> {
     const { chat, at } = row
-    const { owner, identities, announcer, handoff } = this.needs
+    const { owner, identities, announcer, handoff, settings } = this.needs
+    const typed = !isAutomatic(view.text, settings().handoff)
     await countOutbound(tx, owner.instanceId, chat, at)
-    await touchChat(tx, owner.instanceId, chat, at, { answered: true })
+    await touchChat(tx, owner.instanceId, chat, at, { answered: typed })
     await announcer.emitMessage(tx, 'message.sent', view, row)
-    if (chat !== identities.own) await handoff.ownerWrote(tx, chat, view.text)
+    if (typed && chat !== identities.own) await handoff.ownerWrote(tx, chat, view.text, at)
   }
 
   async customerWrote(tx: Tx, turn: Turn): Promise<void> {
@@ -70,7 +85,8 @@ export class Turns {
     const humanMode = await handoff.isActive(tx.db, row.chat)
     await announcer.emitMessage(tx, 'message.received', { ...view, humanMode }, row)
     await this.#obeyKeyword(tx, view)
-    await this.#tellBot(tx, turn, humanMode)
+    const looping = await this.#watchForLoop(tx, turn)
+    await this.#tellBot(tx, turn, humanMode || looping)
     tx.afterCommit(() => {
       onReceived()
       activity.add('info', `Received ${view.type} from ${shown(row.sender)}`)
@@ -78,11 +94,19 @@ export class Turns {
   }
 
   async #count(tx: Tx, { message, row, replacesPlaceholder }: Turn): Promise<void> {
-    const { owner, usage } = this.needs
+    const { owner, usage, numberChange } = this.needs
     if (!replacesPlaceholder) await usage.countReceived(tx, owner)
+    // Having written to the number before makes nobody a contact of this one.
+    if (numberChange.cameAfter(message.receivedAt)) return touchChat(tx, owner.instanceId, row.chat, row.at)
     const name = (chatKind(row.chat) === 'direct' && row.sender_name) || undefined
     const unread = replacesPlaceholder ? 0 : 1
     await countInbound(tx, owner.instanceId, row.chat, { address: message.chat, name, at: row.at, unread })
+  }
+
+  /** Returns whether the bot is paused in the chat. */
+  #watchForLoop(tx: Tx, { message, row: { id, chat, sender }, view }: Turn): Promise<boolean> {
+    const tapped = view.details.choiceId !== undefined
+    return this.needs.loopWatch.heard(tx, { id, chat, sender, at: message.receivedAt, text: view.text, tapped })
   }
 
   async #obeyKeyword(tx: Tx, { chatJid, text }: MessageView): Promise<void> {
@@ -93,7 +117,9 @@ export class Turns {
     await announcer.emit(tx, 'opt_out.changed', { chatJid, optedOut, source: 'keyword' }, chatJid)
   }
 
-  async #tellBot(tx: Tx, { message, row: { chat, sender }, view }: Turn, humanMode: boolean): Promise<void> {
+  async #tellBot(tx: Tx, turn: Turn, humanMode: boolean): Promise<void> {
+    const { message, view } = turn
+    const { chat, sender } = turn.row
     const { owner, identities, outbox, endpoints, settings } = this.needs
     const { forwardGroups, handoff } = settings()
     const wanted = (chatKind(chat) === 'direct' || forwardGroups) && (!humanMode || handoff.forwardInHandoff)
@@ -103,13 +129,12 @@ export class Turns {
       sender,
       humanMode,
     })
-    const answers = { id: message.id, chat: message.chat, sender: message.sender, fromMe: false }
     await outbox.add(tx, {
       endpoint: 'instance',
       chat,
       event: 'message',
       payload: endpoint.includeRaw ? { ...payload, raw: wholeMessage(message.raw) } : payload,
-      replyTo: humanMode ? undefined : { answers, receivedAt: message.receivedAt },
+      replyTo: humanMode ? undefined : replyTo(turn),
     })
   }
 }

@@ -11,6 +11,7 @@ import type { SessionSource } from '../../whatsapp/session-source.js'
 import type { MessageDetails } from '../../whatsapp/types.js'
 import type { Attempt, Guard, Hold, Slot } from '../antiban/guard.js'
 import { findOptOut } from '../antiban/opt-out.js'
+import type { LoopWatch } from '../behavior/loop-watch.js'
 import type { Etiquette } from '../behavior/manners.js'
 import type { Send } from './draft.js'
 import { contentOf, type SendRequest } from './draft.js'
@@ -80,6 +81,7 @@ interface ClearanceNeeds {
   etiquette: Etiquette
   renderer: Renderer
   lookUps: LookUps
+  loopWatch: LoopWatch
   /** Part of the commit of a message that a client asked for. */
   onOwnSend: (tx: Tx, chat: string) => Promise<unknown>
 }
@@ -91,6 +93,7 @@ export class Clearance {
   async clear(send: Send, options: ClearanceOptions): Promise<Cleared | Hold | { go: 'withdrawn' }> {
     // Asked before any look-up or upload, which a refused message should not cause.
     const attempt = await this.#attemptOf(send, send.chat)
+    this.needs.loopWatch.vet(send, attempt.contact.lastInboundAt)
     const verdict = this.needs.guard.check(attempt, options.patienceMs)
     if (verdict.go !== 'now') return verdict
     const message = await this.#prepare(send, attempt)
@@ -170,6 +173,7 @@ export class Clearance {
       if (audience) await storeAudience(tx, seq, { ...send.request, audience })
       if (numbered) await rememberOffer(tx, owner.instanceId, chat, numbered)
       if (send.origin === 'api') await onOwnSend(tx, chat)
+      tx.afterCommit(() => this.needs.loopWatch.sent(chat, send.origin))
       return seq
     })
     return seq === undefined ? { go: 'withdrawn' } : { go: 'wire', seq, chat, to, raw, waitedMs, audience }

@@ -7,6 +7,7 @@ import { iso, isoOrNull, MINUTE } from '../../platform/base/time.js'
 import type { Origin } from '../../platform/db/schema.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import { insertMessage } from '../../records/archive/messages.js'
+import type { MessageError } from '../../records/archive/view.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { Topics } from '../../records/topics/topics.js'
 import { newMessageId } from '../../whatsapp/compose.js'
@@ -19,6 +20,8 @@ import { insertSend, unparkAll, unparkChat } from './queries.js'
 
 /** For API sends. Webhook replies are never turned away. */
 export const QUEUE_CAP = 5000
+
+const TAKEN_OVER = { code: 'handoff', message: 'A person took the chat over first.' }
 
 export interface NewSend extends Send {
   id?: string
@@ -97,9 +100,9 @@ export class SendQueue {
     return { id, seq }
   }
 
-  async addReply(tx: Tx, chat: string, text: string, { answers, receivedAt }: ReplyTo): Promise<void> {
+  addReply(tx: Tx, chat: string, text: string, { answers, receivedAt }: ReplyTo): Promise<{ id: string; seq: number }> {
     const notBefore = receivedAt + graceMs(this.needs.behavior())
-    await this.add(tx, { chat, origin: 'reply', request: { draft: { type: 'text', text }, answers }, notBefore })
+    return this.add(tx, { chat, origin: 'reply', request: { draft: { type: 'text', text }, answers }, notBefore })
   }
 
   /** Whether a message has yet to go, and nothing but its turn keeps it. */
@@ -172,7 +175,12 @@ export class SendQueue {
     })
   }
 
-  async dropReplies(tx: Tx, chat: string): Promise<void> {
+  async failAll(tx: Tx, error: MessageError): Promise<void> {
+    const waiting = await this.#own(tx.db).select('message_seq').execute()
+    for (const { message_seq } of waiting) await this.needs.outcomes.markFailed(tx, message_seq, error)
+  }
+
+  async dropReplies(tx: Tx, chat: string, error: MessageError = TAKEN_OVER): Promise<void> {
     const waiting = await this.#own(tx.db)
       .select('message_seq')
       .where('chat', '=', chat)
@@ -180,10 +188,7 @@ export class SendQueue {
       .where('tries', '=', 0)
       .execute()
     for (const { message_seq } of waiting) {
-      await this.needs.outcomes.markFailed(tx, message_seq, {
-        code: 'handoff',
-        message: 'A person took the chat over first.',
-      })
+      await this.needs.outcomes.markFailed(tx, message_seq, error)
     }
   }
 

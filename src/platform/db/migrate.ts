@@ -7,10 +7,11 @@ import * as topics from './migrations/004-topics.js'
 import * as timers from './migrations/005-timers.js'
 import * as uploadNames from './migrations/006-upload-names.js'
 import * as answers from './migrations/007-answers.js'
+import * as loops from './migrations/008-loops.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
-const MIGRATIONS = [initial, archive, cluster, topics, timers, uploadNames, answers]
+const MIGRATIONS = [initial, archive, cluster, topics, timers, uploadNames, answers, loops]
 
 /**
  * Brings the database to this version's format in one transaction, so that a crash half-way changes nothing.

@@ -199,6 +199,11 @@ export interface Tables {
   send_ledger: OfInstance & { at: number; chat: string; reply: Flag; answer: Flag; text_hash: string | null }
   antiban_state: OfInstance & { state: Json }
   handoffs: OfInstance & { chat: string; since: number; active_at: number }
+  loop_pauses: OfInstance & { chat: string; pattern: string; by_api: Flag; since: number; until: number }
+  /** When the instance was last paired with another number. */
+  number_changes: OfInstance & { at: number }
+  /** The bot's replies to placeholders, by the id of the message that they answer. */
+  placeholder_replies: OfInstance & { message_seq: number; answers: string }
   opt_outs: OfInstance & { seq: Generated<number>; chat: string; source: 'keyword' | 'api'; at: number }
   events: {
     seq: Generated<number>
