@@ -181,10 +181,25 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     t.equal((await ok(shop.get('/deliveries?state=dead'))).count, 0)
   })
 
+  await browser.test('a loop is shown, and the bot can be resumed', async (t) => {
+    await ok(shop.put('/handoff/settings', { loopPauseMinutes: 30 }))
+    const machine = world.customer()
+    for (let turn = 0; turn < 20; turn++) {
+      await ok(shop.send(machine, 'How can we help?'))
+      const id = await machine.send(shop.phone, 'We are away until Monday')
+      await until(async () => (await shop.get(`/messages/${id}`)).status === 200)
+    }
+    await sees(page, 'This contact seems to be a machine')
+    await button(page, 'Resume the bot').click()
+    await button(page, 'Resume the bot').waitFor({ state: 'detached' })
+    t.same((await ok(shop.get('/loops'))).chats, [])
+  })
+
   await browser.test('every settings form saves, and the webhook can be tested', async (t) => {
     await follow(page, 'Settings')
     await page.getByLabel('Profile').selectOption('notification-balanced')
     await page.getByLabel('Hand back after idle minutes').fill('45')
+    await page.getByLabel('Texts that start no handoff').fill('Hello, and welcome\n\nWe are closed')
     await page.getByLabel('Name', { exact: true }).fill('Front desk')
     await page.getByLabel('To stop').fill('stop, enough')
     await page.getByLabel('Adaptive rules').check()
@@ -198,6 +213,7 @@ await t.test('the pages in a browser', { skip }, async (t) => {
       behaviorSettings: { behaviorProfile: 'notification-balanced' },
     })
     t.equal((await ok(shop.get('/handoff/settings'))).settings.idleResumeMinutes, 45)
+    t.same((await ok(shop.get('/handoff/settings'))).settings.automaticTexts, ['Hello, and welcome', 'We are closed'])
     t.strictSame((await ok(shop.get('/opt-outs/settings'))).settings.stopKeywords, ['stop', 'enough'])
     t.ok((await ok(shop.get('/antiban-v2/config'))).config.enabled)
     const before = hook.calls.length

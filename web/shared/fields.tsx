@@ -44,6 +44,17 @@ export function Field({ label, help, initial, onInput, type = 'text', ...rest }:
   )
 }
 
+/** A list of texts, one to a line. */
+export function Lines({ label, name, help, initial }: Common & { initial: string[] }) {
+  const id = useId()
+  const text = initial.map((line) => line.replace(/\s*\n\s*/g, ' ')).join('\n')
+  return (
+    <Labelled id={id} label={label} help={help}>
+      <textarea id={id} name={name} rows={3} defaultValue={text} aria-describedby={help && `${id}-help`} />
+    </Labelled>
+  )
+}
+
 interface SelectProps<T extends string> extends Common {
   initial?: T
   options: readonly (readonly [value: T, label: string])[]

@@ -25,9 +25,9 @@ export class Entered {
     return this.data.has(name)
   }
 
-  list(name: string): string[] {
+  list(name: string, separator = ','): string[] {
     return this.text(name)
-      .split(',')
+      .split(separator)
       .map((item) => item.trim())
       .filter(Boolean)
   }

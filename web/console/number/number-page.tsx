@@ -11,6 +11,7 @@ import { Contacts } from './contacts'
 import { Deliveries } from './deliveries'
 import { Groups } from './groups'
 import { Logs } from './logs'
+import { LoopNotices } from './loops'
 import { Overview } from './overview'
 import { Queue } from './queue'
 import { Safety } from './safety'
@@ -54,6 +55,7 @@ export function NumberPage({ id, tab = 'overview', detail }: { id: string; tab?:
           </a>
         ))}
       </nav>
+      <LoopNotices />
       <Tab detail={detail} />
     </NumberContext.Provider>
   )

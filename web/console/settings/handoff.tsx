@@ -1,5 +1,5 @@
 import { take } from '../../shared/api'
-import { Field, Switch } from '../../shared/fields'
+import { Field, Lines, Switch } from '../../shared/fields'
 import { useNumber } from '../number/use-number'
 import { SettingsPanel } from './settings-panel'
 
@@ -16,6 +16,8 @@ export function HandoffSettings() {
           resumeMessage: entered.text('message'),
           idleResumeMinutes: entered.number('idle') ?? 0,
           forwardInHandoff: entered.flag('forward'),
+          automaticTexts: entered.list('automatic', '\n'),
+          loopPauseMinutes: entered.number('loop') ?? 0,
         }
         return take(api.PUT('/api/instances/{instanceId}/handoff/settings', { params, body }))
       }}
@@ -41,6 +43,20 @@ export function HandoffSettings() {
             min={0}
             initial={now.idleResumeMinutes || null}
             help="Empty waits for a person to do it."
+          />
+          <Lines
+            label="Texts that start no handoff"
+            name="automatic"
+            initial={now.automaticTexts}
+            help="The greeting and away messages of WhatsApp Business. Put each on one line."
+          />
+          <Field
+            label="Minutes to pause the bot in a loop"
+            name="loop"
+            type="number"
+            min={0}
+            initial={now.loopPauseMinutes || null}
+            help="For a chat where a machine keeps answering. Empty never pauses."
           />
           <Switch
             label="Keep calling the webhook meanwhile"
