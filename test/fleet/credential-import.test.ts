@@ -149,7 +149,7 @@ await t.test("the older product's folder keeps ids and settings, and says what i
   await shop.connected()
   const { antibanV2, handoffSettings, ...shownAsGiven } = main
   t.has((await ok(shop.get())).instance, { ...shownAsGiven, connectedPhone: BUSINESS })
-  t.has(await ok(shop.get('/antiban-v2/config')), { config: antibanV2 })
+  t.has(await ok(shop.get('/antiban-v2/config')), { config: { ...antibanV2, answerFactor: 1 } })
   t.has(await ok(shop.get('/handoff/settings')), { settings: handoffSettings })
   t.match(JSON.stringify(await ok(shop.get('/antiban-v2/warmup'))), 'graduated', 'an old number does not warm up again')
   t.match(await ok(tenant.api.get('/api/instances/unpaired')), { instance: { linked: false, status: 'disconnected' } })

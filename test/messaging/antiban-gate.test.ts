@@ -102,7 +102,7 @@ t.test('sends are spaced on the wire, and a reply passes those that are in line'
 t.test('the dry run gives the answer that a send gets, and spends nothing', async (t) => {
   const shop = await linkGuarded(world, { overrides: { maxPerMinute: 1 } })
   const customer = world.customer()
-  for (let n = 0; n < 3; n++) t.same(await shop.dryRun(customer), { success: true, allowed: true })
+  for (let n = 0; n < 3; n++) t.match(await shop.dryRun(customer), { success: true, allowed: true, rule: undefined })
   t.notOk(world.sandbox.lookups.includes(customer.number))
   t.equal(await shop.outcome(customer), 'sent')
   const held = await shop.dryRun(`+${customer.number}`)
