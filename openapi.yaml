@@ -3034,6 +3034,7 @@ paths:
                   type: string
                   maxLength: 128
                   description: A stored message of the same chat to quote.
+                priority: { $ref: "#/components/schemas/Priority" }
                 sendAt:
                   type: string
                   format: date-time
@@ -3130,6 +3131,7 @@ paths:
                 queue:
                   type: boolean
                   description: Answer 202 at once, and send when pacing and the connection allow.
+                priority: { $ref: "#/components/schemas/Priority" }
                 sendAt:
                   type: string
                   format: date-time
@@ -3255,6 +3257,7 @@ paths:
                 queue:
                   type: boolean
                   description: Answer 202 at once, and send when pacing and the connection allow.
+                priority: { $ref: "#/components/schemas/Priority" }
                 sendAt:
                   type: string
                   format: date-time
@@ -3383,6 +3386,7 @@ paths:
                 queue:
                   type: boolean
                   description: Answer 202 at once, and send when pacing and the connection allow.
+                priority: { $ref: "#/components/schemas/Priority" }
                 sendAt:
                   type: string
                   format: date-time
@@ -3465,6 +3469,7 @@ paths:
                 queue:
                   type: boolean
                   description: Answer 202 at once, and send when pacing and the connection allow.
+                priority: { $ref: "#/components/schemas/Priority" }
                 sendAt:
                   type: string
                   format: date-time
@@ -3548,6 +3553,7 @@ paths:
                 queue:
                   type: boolean
                   description: Answer 202 at once, and send when pacing and the connection allow.
+                priority: { $ref: "#/components/schemas/Priority" }
                 sendAt:
                   type: string
                   format: date-time
@@ -3633,6 +3639,7 @@ paths:
                 queue:
                   type: boolean
                   description: Answer 202 at once, and send when pacing and the connection allow.
+                priority: { $ref: "#/components/schemas/Priority" }
                 sendAt:
                   type: string
                   format: date-time
@@ -3712,6 +3719,7 @@ paths:
                 queue:
                   type: boolean
                   description: Answer 202 at once, and send when pacing and the connection allow.
+                priority: { $ref: "#/components/schemas/Priority" }
                 sendAt:
                   type: string
                   format: date-time
@@ -6242,6 +6250,11 @@ components:
           minimum: 1000
           maximum: 120000
           description: How long a webhook may take to answer. Starts at 30000.
+        maxAnswerAgeMs:
+          type: integer
+          minimum: 1000
+          maximum: 2592000000
+          description: A bot's answer that has waited this long in the send queue fails as `expired`. Starts at 86400000, a day.
         refusalStatus:
           type: integer
           enum: [200, 429]
@@ -6267,6 +6280,11 @@ components:
           minimum: 1000
           maximum: 120000
           description: How long a webhook may take to answer. Starts at 30000.
+        maxAnswerAgeMs:
+          type: integer
+          minimum: 1000
+          maximum: 2592000000
+          description: A bot's answer that has waited this long in the send queue fails as `expired`. Starts at 86400000, a day.
         refusalStatus:
           type: integer
           enum: [200, 429]
@@ -7114,6 +7132,7 @@ components:
         queue:
           type: boolean
           description: Answer 202 at once, and send when pacing and the connection allow.
+        priority: { $ref: "#/components/schemas/Priority" }
         sendAt: { type: string, format: date-time, description: Queue the message for this time. }
         expiresAt:
           type: string
@@ -7276,6 +7295,7 @@ components:
         queue:
           type: boolean
           description: Answer 202 at once, and send when pacing and the connection allow.
+        priority: { $ref: "#/components/schemas/Priority" }
         sendAt: { type: string, format: date-time, description: Queue the message for this time. }
         expiresAt:
           type: string
@@ -7333,6 +7353,7 @@ components:
       description: Needs `to` or `to_phone`.
       required: [messageId]
       properties:
+        priority: { $ref: "#/components/schemas/Priority" }
         to: { $ref: "#/components/schemas/PhoneInput" }
         to_phone: { $ref: "#/components/schemas/PhoneInput" }
         messageId: { type: string, minLength: 1, maxLength: 128, description: The message to react to. }
@@ -7343,6 +7364,7 @@ components:
       description: Needs `to` or `to_phone`. `from_phone`, or `from`, picks the reacting number.
       required: [messageId]
       properties:
+        priority: { $ref: "#/components/schemas/Priority" }
         from_phone: { $ref: "#/components/schemas/PhoneInput" }
         from: { $ref: "#/components/schemas/PhoneInput" }
         to: { $ref: "#/components/schemas/PhoneInput" }
@@ -7430,9 +7452,13 @@ components:
         result: { $ref: "#/components/schemas/SendResult" }
         error: { type: string }
         code: { type: string }
+    Priority:
+      type: string
+      enum: [normal, high]
+      description: "`high` is for codes and the like. It goes after answers and before other queued messages, and past no rule."
     QueuedMessage:
       type: object
-      required: [messageId, chatJid, to, origin, type, text, sendAt, expiresAt, tries, heldBy]
+      required: [messageId, chatJid, to, origin, type, text, sendAt, expiresAt, tries, heldBy, priority, estimatedAt]
       properties:
         messageId: { type: string }
         chatJid: { type: string }
@@ -7453,6 +7479,12 @@ components:
         expiresAt: { type: string, nullable: true, format: date-time }
         tries: { type: integer, description: Times it has gone on the wire. Above 0 it cannot be cancelled. }
         heldBy: { type: string, nullable: true, description: The rule it is waiting for. }
+        priority: { $ref: "#/components/schemas/Priority" }
+        estimatedAt:
+          type: string
+          nullable: true
+          format: date-time
+          description: About when it will go if nothing more is queued. Null while the number is disconnected, paused or suspended.
     LogEntry:
       type: object
       required: [id, timestamp, level, message]

@@ -3718,6 +3718,8 @@ export interface components {
             webhookIncludeRaw?: boolean;
             /** @description How long a webhook may take to answer. Starts at 30000. */
             webhookTimeoutMs: number;
+            /** @description A bot's answer that has waited this long in the send queue fails as `expired`. Starts at 86400000, a day. */
+            maxAnswerAgeMs?: number;
             /**
              * @description The HTTP status of a send that pacing refuses. Choose 429 if your client takes any 2xx as sent.
              * @enum {integer}
@@ -3740,6 +3742,8 @@ export interface components {
             webhookIncludeRaw?: boolean;
             /** @description How long a webhook may take to answer. Starts at 30000. */
             webhookTimeoutMs?: number;
+            /** @description A bot's answer that has waited this long in the send queue fails as `expired`. Starts at 86400000, a day. */
+            maxAnswerAgeMs?: number;
             /**
              * @description The HTTP status of a send that pacing refuses. Choose 429 if your client takes any 2xx as sent.
              * @enum {integer}
@@ -4325,6 +4329,7 @@ export interface components {
             skipContactSave?: boolean;
             /** @description Answer 202 at once, and send when pacing and the connection allow. */
             queue?: boolean;
+            priority?: components["schemas"]["Priority"];
             /**
              * Format: date-time
              * @description Queue the message for this time.
@@ -4419,6 +4424,7 @@ export interface components {
             skipContactSave?: boolean;
             /** @description Answer 202 at once, and send when pacing and the connection allow. */
             queue?: boolean;
+            priority?: components["schemas"]["Priority"];
             /**
              * Format: date-time
              * @description Queue the message for this time.
@@ -4451,6 +4457,7 @@ export interface components {
         };
         /** @description Needs `to` or `to_phone`. */
         ReactionBody: {
+            priority?: components["schemas"]["Priority"];
             to?: components["schemas"]["PhoneInput"];
             to_phone?: components["schemas"]["PhoneInput"];
             /** @description The message to react to. */
@@ -4462,6 +4469,7 @@ export interface components {
         };
         /** @description Needs `to` or `to_phone`. `from_phone`, or `from`, picks the reacting number. */
         AutoReactionBody: {
+            priority?: components["schemas"]["Priority"];
             from_phone?: components["schemas"]["PhoneInput"];
             from?: components["schemas"]["PhoneInput"];
             to?: components["schemas"]["PhoneInput"];
@@ -4558,6 +4566,11 @@ export interface components {
             error?: string;
             code?: string;
         };
+        /**
+         * @description `high` is for codes and the like. It goes after answers and before other queued messages, and past no rule.
+         * @enum {string}
+         */
+        Priority: "normal" | "high";
         QueuedMessage: {
             messageId: string;
             chatJid: string;
@@ -4577,6 +4590,12 @@ export interface components {
             tries: number;
             /** @description The rule it is waiting for. */
             heldBy: string | null;
+            priority: components["schemas"]["Priority"];
+            /**
+             * Format: date-time
+             * @description About when it will go if nothing more is queued. Null while the number is disconnected, paused or suspended.
+             */
+            estimatedAt: string | null;
         };
         LogEntry: {
             id: string;
@@ -9953,6 +9972,7 @@ export interface operations {
                     }[];
                     /** @description A stored message of the same chat to quote. */
                     quotedId?: string;
+                    priority?: components["schemas"]["Priority"];
                     /**
                      * Format: date-time
                      * @description Queue the message for this time.
@@ -10035,6 +10055,7 @@ export interface operations {
                     delayEnabled?: boolean;
                     /** @description Answer 202 at once, and send when pacing and the connection allow. */
                     queue?: boolean;
+                    priority?: components["schemas"]["Priority"];
                     /**
                      * Format: date-time
                      * @description Queue the message for this time.
@@ -10184,6 +10205,7 @@ export interface operations {
                     font?: 0 | 1 | 2 | 6 | 7 | 8 | 9 | 10;
                     /** @description Answer 202 at once, and send when pacing and the connection allow. */
                     queue?: boolean;
+                    priority?: components["schemas"]["Priority"];
                     /**
                      * Format: date-time
                      * @description Queue the message for this time.
@@ -10269,6 +10291,7 @@ export interface operations {
                     chat?: components["schemas"]["PhoneInput"];
                     /** @description Answer 202 at once, and send when pacing and the connection allow. */
                     queue?: boolean;
+                    priority?: components["schemas"]["Priority"];
                     /**
                      * Format: date-time
                      * @description Queue the message for this time.
@@ -10354,6 +10377,7 @@ export interface operations {
                     chat?: components["schemas"]["PhoneInput"];
                     /** @description Answer 202 at once, and send when pacing and the connection allow. */
                     queue?: boolean;
+                    priority?: components["schemas"]["Priority"];
                     /**
                      * Format: date-time
                      * @description Queue the message for this time.
@@ -10436,6 +10460,7 @@ export interface operations {
                     chat?: components["schemas"]["PhoneInput"];
                     /** @description Answer 202 at once, and send when pacing and the connection allow. */
                     queue?: boolean;
+                    priority?: components["schemas"]["Priority"];
                     /**
                      * Format: date-time
                      * @description Queue the message for this time.
@@ -10527,6 +10552,7 @@ export interface operations {
                     chat?: components["schemas"]["PhoneInput"];
                     /** @description Answer 202 at once, and send when pacing and the connection allow. */
                     queue?: boolean;
+                    priority?: components["schemas"]["Priority"];
                     /**
                      * Format: date-time
                      * @description Queue the message for this time.
@@ -10613,6 +10639,7 @@ export interface operations {
                     chat?: components["schemas"]["PhoneInput"];
                     /** @description Answer 202 at once, and send when pacing and the connection allow. */
                     queue?: boolean;
+                    priority?: components["schemas"]["Priority"];
                     /**
                      * Format: date-time
                      * @description Queue the message for this time.

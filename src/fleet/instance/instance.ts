@@ -52,6 +52,7 @@ export class Instance {
   static async load(record: InstanceRecord, core: Core, onNotice: (notice: Notice) => void): Promise<Instance> {
     const instance = new Instance(record, await readGuardMemory(core.store.db, record.id), core, onNotice)
     await instance.records.topics.load()
+    await instance.outbound.queue.load()
     await instance.outbound.loopPauses.load()
     await instance.inbound.numberChange.load()
     return instance
@@ -253,6 +254,7 @@ export class Instance {
     this.#notify({ type: 'instance_updated' })
     if (after.behavior.behaviorProfile !== before.behavior.behaviorProfile) presence.followProfile()
     if (after.antiBan !== before.antiBan) dispatcher.reconsider()
+    if (after.maxAnswerAgeMs !== before.maxAnswerAgeMs) dispatcher.wake()
     if (after.handoff !== before.handoff) handoff.wake()
     if (after.webhookUrl !== before.webhookUrl) await this.delivery.outbox.hurry('instance')
     if (after.proxyUrl !== before.proxyUrl) await this.link.redial()
@@ -265,6 +267,7 @@ export class Instance {
     this.guard.observe(event)
     if (event.type === 'open') this.#loggedIn()
     if (event.type === 'closed') presence.stop()
+    if (event.type === 'closed') this.outbound.dispatcher.wake()
     if (event.type === 'app-state-ready') this.profile.wake()
     if (event.type === 'name-changed') presence.repeat()
     if (event.type === 'change') changes.note(event.change)

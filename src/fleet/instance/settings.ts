@@ -3,7 +3,7 @@ import { newSecrets, type Secrets } from '../../delivery/webhooks/signing.js'
 import { type AntiBanConfig, applyLegacy, defaultAntiBan, storedAntiBan } from '../../messaging/antiban/settings.js'
 import { defaultHandoff, type HandoffSettings } from '../../messaging/behavior/handoff-settings.js'
 import { applyBehavior, type Behavior, type BehaviorView, defaultBehavior } from '../../messaging/behavior/settings.js'
-import { SECOND } from '../../platform/base/time.js'
+import { DAY, SECOND } from '../../platform/base/time.js'
 import { PROXY_PROTOCOLS } from '../../platform/net/dial.js'
 import type { HttpClient } from '../../platform/net/http-client.js'
 
@@ -15,6 +15,8 @@ export interface GeneralSettings {
   webhookTimeoutMs: number
   /** Adds WhatsApp's whole message to what the instance webhook gets. */
   webhookIncludeRaw: boolean
+  /** A bot's answer that has waited this long in the queue fails. */
+  maxAnswerAgeMs: number
   /** The HTTP status of a send that the gate refuses. */
   refusalStatus: 200 | 429
   proxyUrl: string | null
@@ -44,6 +46,7 @@ export const defaultSettings = (): InstanceSettings => ({
   rejectCalls: false,
   webhookTimeoutMs: 30 * SECOND,
   webhookIncludeRaw: false,
+  maxAnswerAgeMs: DAY,
   refusalStatus: 200,
   proxyUrl: null,
   webhookUrl: null,
@@ -88,6 +91,7 @@ export const generalView = (settings: InstanceSettings): GeneralSettings => ({
   rejectCalls: settings.rejectCalls,
   webhookTimeoutMs: settings.webhookTimeoutMs,
   webhookIncludeRaw: settings.webhookIncludeRaw,
+  maxAnswerAgeMs: settings.maxAnswerAgeMs,
   refusalStatus: settings.refusalStatus,
   proxyUrl: settings.proxyUrl && maskPassword(settings.proxyUrl),
 })
@@ -109,6 +113,7 @@ export function applyPatch(current: InstanceSettings, patch: InstancePatch): Ins
     rejectCalls: patch.rejectCalls ?? current.rejectCalls,
     webhookTimeoutMs: patch.webhookTimeoutMs ?? current.webhookTimeoutMs,
     webhookIncludeRaw: patch.webhookIncludeRaw ?? current.webhookIncludeRaw,
+    maxAnswerAgeMs: patch.maxAnswerAgeMs ?? current.maxAnswerAgeMs,
     refusalStatus: patch.refusalStatus ?? current.refusalStatus,
     proxyUrl: sameProxy ? current.proxyUrl : url(patch.proxyUrl, current.proxyUrl),
     webhookUrl: url(patch.webhookUrl, current.webhookUrl),

@@ -7,14 +7,17 @@ import { LoopWatch } from '../../messaging/behavior/loop-watch.js'
 import { Etiquette } from '../../messaging/behavior/manners.js'
 import { Presence } from '../../messaging/behavior/presence.js'
 import type { Behavior } from '../../messaging/behavior/settings.js'
+import { Backlog } from '../../messaging/outbound/backlog.js'
 import { Clearance } from '../../messaging/outbound/clearance.js'
 import { Dispatcher } from '../../messaging/outbound/dispatcher.js'
 import { FollowUps } from '../../messaging/outbound/follow-up.js'
 import { Outcomes } from '../../messaging/outbound/outcomes.js'
 import { SendQueue } from '../../messaging/outbound/queue.js'
+import { QueueView } from '../../messaging/outbound/queue-view.js'
 import { Renderer } from '../../messaging/outbound/render.js'
 import { Sender } from '../../messaging/outbound/sender.js'
 import { Transmitter } from '../../messaging/outbound/transmitter.js'
+import { Tries } from '../../messaging/outbound/tries.js'
 import type { SessionSource } from '../../whatsapp/session-source.js'
 import type { Core } from '../core.js'
 import type { Basics } from './basics.js'
@@ -37,6 +40,8 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
   const { announcer, activity, outbox } = delivery
   const behavior = (): Behavior => settings.current.behavior
   const wake = (): void => dispatcher.wake()
+  const maxAnswerAgeMs = (): number => settings.current.maxAnswerAgeMs
+  const backlog = new Backlog()
 
   const outcomes = new Outcomes({
     owner,
@@ -47,9 +52,12 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     announcer,
     activity,
     count: (outcome) => metrics.message(outcome),
-    onRoom: wake,
+    onLeft: (seq) => {
+      backlog.remove(seq, Date.now())
+      wake()
+    },
   })
-  const queue = new SendQueue({ instanceId, store, identities, topics, outcomes, behavior, onWork: wake })
+  const queue = new SendQueue({ instanceId, store, identities, topics, outcomes, backlog, behavior, onWork: wake })
   const handoff = new Handoff({
     instanceId,
     store,
@@ -90,27 +98,47 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     loopWatch,
     onOwnSend: (tx, chat) => handoff.touch(tx, chat),
   })
-  const transmitter = new Transmitter({ instanceId, store, log, timings, signal, link, guard, outcomes, presence })
-  const dispatcher: Dispatcher = new Dispatcher({
-    owner,
+  const transmitter = new Transmitter({
+    instanceId,
     store,
     log,
     timings,
     signal,
     link,
     guard,
+    outcomes,
+    presence,
+    onRetry: (seq, at) => backlog.postpone(seq, at, undefined, Date.now()),
+  })
+  const tries = new Tries({
+    owner,
+    store,
     identities,
     usage,
-    queue,
+    backlog,
     outcomes,
     clearance,
     transmitter,
+    maxAnswerAgeMs,
+  })
+  const dispatcher: Dispatcher = new Dispatcher({
+    store,
+    log,
+    timings,
+    signal,
+    link,
+    guard,
+    backlog,
+    outcomes,
+    tries,
+    maxAnswerAgeMs,
     suspended: () => Boolean(tenants.get(tenantId)?.suspended),
   })
   const sender = new Sender({
     owner,
     store,
     timings,
+    signal,
     link,
     identities,
     usage,
@@ -123,6 +151,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     dispatcher,
     refusalStatus: () => settings.current.refusalStatus,
   })
+  const queueView = new QueueView({ instanceId, store, guard, backlog, dispatcher })
   const followUps = new FollowUps(instanceId, store, identities, renderer)
-  return { outcomes, queue, handoff, loopPauses, loopWatch, presence, dispatcher, sender, followUps }
+  return { outcomes, queue, queueView, handoff, loopPauses, loopWatch, presence, dispatcher, sender, followUps }
 }

@@ -32,7 +32,10 @@ export function antibanHandlers({ store, http, usage }: Services) {
     const chatJid = await instance.records.identities.known(tx.db, jid)
     if (await setOptOut(tx, instance.id, chatJid, optedOut, 'api')) {
       await instance.delivery.announcer.emit(tx, 'opt_out.changed', { chatJid, optedOut, source: 'api' }, chatJid)
-      tx.afterCommit(() => instance.outbound.dispatcher.reconsider())
+      if (optedOut) {
+        await instance.delivery.outbox.forgoReplies(tx, chatJid)
+        await instance.outbound.queue.dropForOptOut(tx, chatJid)
+      }
     }
     return chatJid
   }

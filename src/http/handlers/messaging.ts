@@ -61,8 +61,7 @@ export function messagingHandlers(services: Services) {
     }),
 
     async listQueue({ instance, query }) {
-      const { queue, dispatcher } = instance.outbound
-      const { items, nextCursor } = await queue.list(query, (origin) => dispatcher.holdOn(origin))
+      const { items, nextCursor } = await instance.outbound.queueView.list(query)
       return { success: true, count: items.length, queue: items, nextCursor }
     },
 

@@ -20,6 +20,10 @@ export function addActingTools(server: McpServer, rest: Rest): void {
         mediaUrl: z.string().optional().describe('The public address of the file, for any type but text.'),
         quotedId: z.string().optional().describe('The id of a message in this chat to quote.'),
         queue: z.boolean().optional().describe('Return at once, and send when pacing and the connection allow.'),
+        priority: z
+          .enum(['normal', 'high'])
+          .optional()
+          .describe('High goes ahead of queued messages, for a code and the like. No rule is lifted for it.'),
         sendAt: z.string().optional().describe('Queue it for this time, such as 2027-03-04T09:00:00Z.'),
         idempotencyKey: z
           .string()

@@ -81,7 +81,7 @@ export class Turns {
     const { announcer, activity, handoff, queue, onReceived } = this.needs
     const { row, view } = turn
     await this.#count(tx, turn)
-    await queue.release(tx, row.chat)
+    queue.release(tx, row.chat)
     const humanMode = await handoff.isActive(tx.db, row.chat)
     await announcer.emitMessage(tx, 'message.received', { ...view, humanMode }, row)
     await this.#obeyKeyword(tx, view)
@@ -110,10 +110,14 @@ export class Turns {
   }
 
   async #obeyKeyword(tx: Tx, { chatJid, text }: MessageView): Promise<void> {
-    const { owner, announcer, settings } = this.needs
+    const { owner, announcer, outbox, queue, settings } = this.needs
     const command = chatKind(chatJid) === 'direct' && optOutCommand(settings().antiBan, text)
     const optedOut = command === 'stop'
     if (!command || !(await setOptOut(tx, owner.instanceId, chatJid, optedOut, 'keyword'))) return
+    if (optedOut) {
+      await outbox.forgoReplies(tx, chatJid)
+      await queue.dropForOptOut(tx, chatJid)
+    }
     await announcer.emit(tx, 'opt_out.changed', { chatJid, optedOut, source: 'keyword' }, chatJid)
   }
 

@@ -16,5 +16,5 @@ export function readAlbum(body: AlbumBody): Order[] {
   )
   const images = items.filter(({ type }) => type === 'image').length
   const album = { type: 'album', images, videos: items.length - images, quotedId: body.quotedId || undefined } as const
-  return [album, ...items].map((draft) => ({ to, request: { draft, ...UNTYPED }, schedule }))
+  return [album, ...items].map((draft) => ({ to, request: { draft, ...UNTYPED, priority: body.priority }, schedule }))
 }

@@ -37,6 +37,8 @@ export interface ClearanceOptions {
   patienceMs: number
   /** The longest that pacing, pausing and typing may take together. */
   atMostMs: number
+  /** It has its place in the pacing line. */
+  onPlaced?(): void
   /** Stores the message as about to be sent, and returns its row. Undefined when it is no longer wanted. */
   claim(tx: Tx, message: { chat: string; raw: Buffer; waitedMs: number }): Promise<number | undefined>
 }
@@ -100,10 +102,11 @@ export class Clearance {
     const slot = this.needs.guard.reserve(message.attempt, options.patienceMs)
     if (slot.go !== 'slot') return slot
     try {
+      options.onPlaced?.()
       const startedAt = Date.now()
       const hold = await this.#awaitTurn(message, slot, options.atMostMs)
       if (hold) return hold
-      const audience = send.request.audience && (await this.#willing(send.request.audience))
+      const audience = send.request.audience && (await this.willing(send.request.audience))
       if (audience?.length === 0) return NOBODY_LEFT
       return await this.#commit(message, slot, { audience, waitedMs: Date.now() - startedAt }, options)
     } finally {
@@ -143,7 +146,7 @@ export class Clearance {
   }
 
   /** Those of an audience who have not opted out. */
-  async #willing(audience: string[]): Promise<string[]> {
+  async willing(audience: string[]): Promise<string[]> {
     const { owner, store, identities } = this.needs
     const kept = new Set<string>()
     for (const asked of audience) {

@@ -1,68 +1,61 @@
 import type { Logger } from 'pino'
+import { chatKind } from '../../platform/base/address.js'
 import { messageOf, Refusal } from '../../platform/base/errors.js'
-import type { Owner } from '../../platform/base/owner.js'
+import { Listeners } from '../../platform/base/listeners.js'
 import { Pump } from '../../platform/base/pump.js'
-import { backoff, HOUR, MINUTE, SECOND, within } from '../../platform/base/time.js'
+import { backoff, MINUTE, SECOND, within } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
-import { onlyRow } from '../../platform/db/prepared.js'
-import type { Origin } from '../../platform/db/schema.js'
-import type { Store, Tx } from '../../platform/db/store.js'
-import { readChat } from '../../records/archive/chats.js'
-import type { Identities } from '../../records/contacts/identities.js'
-import type { Usage } from '../../records/tenants/usage.js'
+import type { Store } from '../../platform/db/store.js'
 import type { SessionSource } from '../../whatsapp/session-source.js'
-import type { Guard, Hold } from '../antiban/guard.js'
-import type { Clearance } from './clearance.js'
-import type { Send, SendRequest } from './draft.js'
+import type { Guard } from '../antiban/guard.js'
+import type { Wait } from '../antiban/types.js'
+import type { Backlog } from './backlog.js'
+import { type Held, Holds, ORDINARY, type Standing, tagsOf, UNTRIED } from './holds.js'
+import type { Entry } from './line.js'
 import type { Outcomes } from './outcomes.js'
-import { countTry, type Row, selectHeads, selectReplyHeads, selectSummary, storeBytes } from './queries.js'
-import type { SendQueue } from './queue.js'
-import type { Transmitter } from './transmitter.js'
+import { type Chosen, Rota } from './rota.js'
+import { lateness, PATIENCE_MS, type Tries } from './tries.js'
 
-/** Chats served at once. API sends get only some, so that a reply always finds room. */
-const LANES = 32
-const API_LANES = 8
-const PATIENCE_MS = 10 * SECOND
-const LEAD_IN_MS = 20 * SECOND
 /** How long a queued message's file or look-up may stay out of reach, since its chat waits behind it. */
 const UNREACHABLE_MS = 10 * MINUTE
-const EXPIRED = { code: 'expired', message: 'It had not gone by its expiresAt.' }
+const FAILED_AT_ONCE = 200
+const MOMENT_MS = 50
+const QUOTA = 'quota_exceeded'
 
 interface DispatcherNeeds {
-  owner: Owner
   store: Store
   log: Logger
   timings: Timings
   signal: AbortSignal
   link: SessionSource
   guard: Guard
-  identities: Identities
-  usage: Usage
-  queue: SendQueue
+  backlog: Backlog
   outcomes: Outcomes
-  clearance: Clearance
-  transmitter: Transmitter
+  tries: Tries
   /** Whether the instance's tenant is. */
   suspended: () => boolean
+  maxAnswerAgeMs: () => number
 }
 
-/** Works off the send queue: the oldest message of each chat, replies first. */
+/** Works off the send queue in the order that the scheduler chooses, and remembers what holds it. */
 export class Dispatcher {
   readonly #pump: Pump
-  /** The rows in hand, whether taken from the queue or on their way from a synchronous send. */
-  readonly #inHand = new Map<number, Origin | 'direct'>()
+  readonly #holds = new Holds()
+  readonly #rota: Rota
+  readonly #listeners: Listeners<void>
   readonly #running = new Set<Promise<unknown>>()
-  /** Short holds on the whole instance are kept here, so that a long queue is not rewritten for each. */
-  readonly #holds = new Map<'api' | 'reply', { until: number; rule: string }>()
-  /** When each row's troubles began, and how many there have been. */
-  readonly #troubles = new Map<number, { since: number; count: number }>()
-
-  /** Counts the changes that void the gate's earlier answers, and the last one that parked rows were released for. */
+  /** When each message's troubles began, and how many there have been. */
+  readonly #troubles = new WeakMap<Entry, { since: number; count: number }>()
+  #stoppage?: { rule: string; since: number }
+  #databaseRestsUntil = 0
+  #lookedAt = 0
+  /** Counts the changes that void the gate's earlier answers. */
   #generation = 0
-  #released = 0
 
   constructor(private readonly needs: DispatcherNeeds) {
-    this.#pump = new Pump(() => this.#step(), this.needs.log)
+    this.#pump = new Pump(() => this.#step(), needs.log)
+    this.#rota = new Rota(needs.backlog, this.#holds)
+    this.#listeners = new Listeners(needs.log)
   }
 
   wake(): void {
@@ -71,30 +64,61 @@ export class Dispatcher {
 
   /** Something has changed that the gate's earlier answers may have rested on. */
   reconsider(): void {
-    this.#holds.clear()
+    this.#holds.liftAll(Date.now())
+    this.needs.backlog.releaseAll(Date.now())
     this.#generation++
-
     this.wake()
   }
 
-  /** What keeps all sends of this origin waiting, if anything does. */
-  holdOn(origin: Origin): string | undefined {
-    const { link, guard } = this.needs
-    if (!link.session) return 'connection'
-    if (guard.paused) return 'paused'
-    if (this.needs.suspended()) return 'suspended'
-    const hold = this.#holds.get(origin === 'api' ? 'api' : 'reply')
-    return hold && hold.until > Date.now() ? hold.rule : undefined
+  /** Called after each look at the queue, whether or not its standing has changed. */
+  onChange(listener: () => void): void {
+    this.#listeners.listen(listener)
+  }
+
+  standing(): Standing {
+    const { due: waiting, oldestAnswerAt } = this.needs.backlog
+    const stoppage = this.#noteStoppage()
+    const holds = stoppage
+      ? [{ ...stoppage, reason: null, setting: null, answers: true, until: null, waiting }]
+      : this.#holds.report((tag) => this.#rota.waiting(tag))
+    return { waiting, oldestAnswerAt, holds }
+  }
+
+  /** What keeps a message that is due from going, other than its turn. `until` is infinite when nobody can tell. */
+  holdOn({ chat }: Entry): Held | undefined {
+    const stopped = this.#stoppedBy()
+    if (stopped) return { rule: stopped, until: Number.POSITIVE_INFINITY }
+    const line = this.needs.backlog.lineOf(chat)
+    const head = line?.entries[0]
+    if (!line || !head || head.inHand) return undefined
+    return head.heldBy ? { rule: head.heldBy, until: head.notBefore } : this.#holds.on(line.tags, Date.now())
+  }
+
+  /** Whether a message has yet to go, and nothing keeps it past `deadline`. */
+  isUnderWay(id: string, deadline: number): boolean {
+    const entry = this.needs.backlog.find(id)
+    return entry !== undefined && (this.holdOn(entry)?.until ?? 0) < deadline
+  }
+
+  /** Leaves the next room to an urgent send whose client waits for it. Ordinary sends go on after `ms`, or the call. */
+  standAside(ms: number): () => void {
+    this.#holds.set(ORDINARY, { rule: 'priority', until: Date.now() + ms }, Date.now())
+    this.wake()
+    return () => {
+      this.#holds.lift(ORDINARY)
+      this.wake()
+    }
   }
 
   /** Runs a synchronous send, which names its row through `own` so that the queue leaves it alone until it ends. */
   runDirect<T>(work: (own: (seq: number) => void) => Promise<T>): Promise<T> {
+    const { backlog } = this.needs
     let owned: number | undefined
     const own = (seq: number): void => {
       owned = seq
-      this.#inHand.set(seq, 'direct')
+      backlog.setInHand(seq, true, Date.now())
     }
-    return this.#track(work(own), () => owned)
+    return this.#track(work(own), () => owned !== undefined && backlog.setInHand(owned, false, Date.now()))
   }
 
   /** Gives the acks of messages that are on the wire a moment to arrive. */
@@ -108,158 +132,151 @@ export class Dispatcher {
     await within(SECOND, Promise.allSettled(this.#running))
   }
 
-  #track<T>(work: Promise<T>, seq: () => number | undefined): Promise<T> {
+  #track<T>(work: Promise<T>, done: () => void): Promise<T> {
     const running = work.finally(() => {
       this.#running.delete(running)
-      if (this.#inHand.delete(seq() ?? 0)) this.wake()
+      done()
+      this.wake()
     })
     this.#running.add(running)
     return running
   }
 
-  async #step(): Promise<number | undefined> {
-    const { owner, store, guard, queue } = this.needs
+  #stoppedBy(): string | undefined {
+    const { link, guard, suspended } = this.needs
+    if (!link.session) return 'connection'
+    if (guard.paused) return 'paused'
+    if (suspended()) return 'suspended'
+    return this.#databaseRestsUntil > Date.now() ? 'database' : undefined
+  }
+
+  #noteStoppage(): { rule: string; since: number } | undefined {
+    const rule = this.needs.backlog.due ? this.#stoppedBy() : undefined
+    if (rule !== this.#stoppage?.rule) this.#stoppage = rule ? { rule, since: Date.now() } : undefined
+    return this.#stoppage
+  }
+
+  /** The time, after making sure that no wait has grown because the clock was set back. */
+  #readClock(): number {
     const now = Date.now()
-    const inHand = new Set(this.#inHand.keys())
-    const generation = this.#generation
-    const { total, parked, retry, expiry } = onlyRow(
-      await selectSummary(store.db, { instanceId: owner.instanceId, now }),
+    if (now < this.#lookedAt) {
+      this.needs.backlog.stepBack(this.#lookedAt - now, now)
+      this.#holds.liftAll(now)
+      this.#databaseRestsUntil = 0
+    }
+    this.#lookedAt = now
+    return now
+  }
+
+  async #step(): Promise<number | undefined> {
+    const { backlog, maxAnswerAgeMs } = this.needs
+    const now = this.#readClock()
+    backlog.advance(now)
+    const { late, nextAt } = backlog.overdue(now, maxAnswerAgeMs(), FAILED_AT_ONCE)
+    if (late.length) return this.#failLate(late, now)
+    const stoppage = this.#noteStoppage()
+    const holdEnds = this.#holds.prune(now, (tag) => this.#rota.waiting(tag))
+    this.#listeners.notify()
+    if (!stoppage) this.#startDue(now)
+    const next = Math.min(
+      nextAt,
+      // Holds that end together must be seen to, or the first by a millisecond would go before a better rank.
+      holdEnds + MOMENT_MS / 2,
+      this.#rota.headStartEnds(now),
+      stoppage?.rule === 'database' ? this.#databaseRestsUntil : Number.POSITIVE_INFINITY,
+      // A pause that the number took by itself ends as its risk decays, and nothing announces that.
+      stoppage?.rule === 'paused' ? now + MINUTE : Number.POSITIVE_INFINITY,
     )
-    if (this.#released !== generation && Number(parked)) await store.write((tx) => queue.release(tx))
-    this.#released = generation
-    if (expiry !== null && expiry <= now) await store.write((tx) => this.#expire(tx, now))
-    if (Number(total) && !(this.holdOn('reply') && this.holdOn('api'))) await this.#startDue(now, inHand)
-    const holds = [...this.#holds.values()].map(({ until }) => until)
-    // A pause that the number took by itself ends as its risk decays, and nothing announces that.
-    const unpause = Number(total) && guard.paused ? now + MINUTE : null
-    const next = Math.min(...[retry, expiry, unpause, ...holds].filter((at): at is number => at !== null && at > now))
     return Number.isFinite(next) ? next : undefined
   }
 
-  async #startDue(now: number, inHandBefore: Set<number>): Promise<void> {
-    const taken = (origin?: Origin): number =>
-      [...this.#inHand.values()].filter((each) => (origin ? each === origin : each !== 'direct')).length
-    if (taken() >= LANES) return
-    const apiWaits = Boolean(this.holdOn('api')) || taken('api') >= API_LANES
-    const select = apiWaits ? selectReplyHeads : selectHeads
-    const { rows: heads } = await select(this.needs.store.db, { instanceId: this.needs.owner.instanceId, now })
-    for (const row of heads) {
-      // One that was in hand when the look began may have ended since, and the row as read would be out of date.
-      if (inHandBefore.has(row.message_seq) || this.#inHand.has(row.message_seq) || this.holdOn(row.origin)) continue
-      if (taken() >= LANES || (row.origin === 'api' && taken('api') >= API_LANES)) return
-      this.#inHand.set(row.message_seq, row.origin)
-      void this.#track(
-        this.#handle(row).catch((error) => this.#afterError(row, error)),
-        () => row.message_seq,
-      )
+  async #failLate(late: Entry[], now: number): Promise<undefined> {
+    const { store, outcomes, backlog, maxAnswerAgeMs } = this.needs
+    const ageMs = maxAnswerAgeMs()
+    await store.write(async (tx) => {
+      for (const entry of late) {
+        const error = lateness(entry, ageMs, now)
+        if (error) await outcomes.markFailed(tx, entry.seq, error)
+      }
+    })
+    // One whose row went with an erased message has had no outcome to take it out.
+    for (const { seq } of late) backlog.remove(seq, now)
+    this.wake()
+  }
+
+  #startDue(now: number): void {
+    for (;;) {
+      const chosen = this.#rota.next(now)
+      if (!chosen) return
+      const work = this.#handle(chosen).catch((error) => this.#afterError(chosen.entry, error))
+      void this.#track(work, () => this.#rota.finish(chosen, Date.now()))
     }
   }
 
-  async #expire(tx: Tx, now: number): Promise<void> {
-    const rows = await tx.db
-      .selectFrom('sends')
-      .select('message_seq')
-      .where('instance_id', '=', this.needs.owner.instanceId)
-      .where('tries', '=', 0)
-      .where('expires_at', '<=', now)
-      .limit(200)
-      .execute()
-    for (const { message_seq } of rows) await this.needs.outcomes.markFailed(tx, message_seq, EXPIRED)
-  }
-
-  async #handle(row: Row): Promise<void> {
-    const { owner, identities, usage, clearance, transmitter } = this.needs
-    const { message_seq: seq, id } = row
-    const request: SendRequest = JSON.parse(row.request)
-    if (row.tries) return this.#resend(row, request)
+  async #handle(chosen: Chosen): Promise<void> {
     const generation = this.#generation
-    await usage.assertQuota(owner.tenantId)
-    const send: Send = { chat: row.chat, origin: row.origin as Send['origin'], request }
-    const cleared = await clearance.clear(send, {
-      patienceMs: PATIENCE_MS,
-      atMostMs: LEAD_IN_MS,
-      claim: async (tx, { raw }) => {
-        if (row.expires_at !== null && row.expires_at <= Date.now()) return undefined
-        if (!(await this.#countTry(tx, row))) return undefined
-        await storeBytes(tx.db, { seq, raw, at: Date.now(), sender: identities.own })
-        return seq
-      },
-    })
-    this.#troubles.delete(seq)
-    if (cleared.go === 'wire') await transmitter.send({ ...cleared, id, number: 1, request })
-    else if (cleared.go !== 'withdrawn') await this.#hold(row, cleared, generation)
-  }
-
-  /** It has passed the gate once, and may have arrived: it is the same message, and spends nothing more. */
-  async #resend(row: Row, request: SendRequest): Promise<void> {
-    const { owner, store, transmitter } = this.needs
-    const { message_seq: seq, id, chat } = row
-    if (!(await store.write((tx) => this.#countTry(tx, row)))) return
-    const { raw } = await store.db.selectFrom('messages').select('raw').where('seq', '=', seq).executeTakeFirstOrThrow()
-    if (!raw) throw new Refusal(400, 'not_sent', 'Its content is no longer stored')
-    const to = (await readChat(store.db, owner.instanceId, chat))?.address ?? chat
-    await transmitter.send({
-      seq,
-      id,
-      chat,
-      to,
-      raw,
-      number: row.tries + 1,
-      request,
-      audience: request.audience,
-    })
-  }
-
-  /** False when the row has been cancelled, acked or tried since it was read. */
-  async #countTry({ db }: Tx, row: Row): Promise<boolean> {
-    return Boolean((await countTry(db, row)).numAffectedRows)
-  }
-
-  async #hold(row: Row, hold: Hold, generation: number): Promise<void> {
-    if (hold.go === 'no') {
-      return this.needs.store.write((tx) =>
-        this.needs.outcomes.markFailed(tx, row.message_seq, { code: hold.rule, message: hold.reason }),
-      )
+    const isCurrent = (): boolean => generation === this.#generation
+    const onPlaced = (): void => {
+      this.#rota.placed(chosen)
+      this.#holds.forget(QUOTA)
+      this.wake()
     }
-    if (generation !== this.#generation) return
-    const until =
-      Date.now() + Math.ceil(Math.min(hold.rule === 'pacing' ? Math.max(hold.ms - PATIENCE_MS / 2, 50) : hold.ms, HOUR))
-    if (hold.scope === 'instance' || hold.rule === 'pacing' || hold.rule === 'reconnect_throttle') {
-      // API sends wait a moment longer than replies, which so get the room first.
-      if (row.origin !== 'api') this.#holds.set('reply', { until, rule: hold.rule })
-      this.#holds.set('api', { until: until + 50, rule: hold.rule })
-    } else {
-      await this.#park(row, until, hold.rule)
-      if (generation !== this.#generation) this.reconsider()
+    try {
+      const held = await this.needs.tries.make(chosen.entry, onPlaced)
+      this.#troubles.delete(chosen.entry)
+      if (!held) return
+      const stranger = held.wait.rule === 'contact_graph' && (await this.#isStranger(chosen.entry.chat))
+      if (isCurrent() && !chosen.isStale()) this.#hold(chosen.entry, held.wait, { text: held.text, stranger })
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.code !== QUOTA) throw error
+      if (isCurrent()) this.#holdForQuota(error)
     }
   }
 
-  async #park(row: Row, retry_at: number, held_by: string): Promise<void> {
-    await this.needs.store.write(({ db }) =>
-      db.updateTable('sends').set({ retry_at, held_by }).where('message_seq', '=', row.message_seq).execute(),
-    )
+  async #isStranger(chat: string): Promise<boolean> {
+    const { lastInboundAt, lastOutboundAt } = await this.needs.guard.contact(chat)
+    return chatKind(chat) === 'direct' && lastInboundAt === null && lastOutboundAt === null
   }
 
-  async #afterError(row: Row, error: unknown): Promise<void> {
-    const { store, log, timings, signal, outcomes } = this.needs
-    const seq = row.message_seq
+  #hold({ seq, chat }: Entry, wait: Wait, send: { text: string; stranger: boolean }): void {
+    const { backlog } = this.needs
+    const { rule, setting } = wait
+    const now = this.#readClock()
+    const paced = rule === 'pacing'
+    // Back as soon as the pacing line takes one more, since any later and a newcomer would have that place.
+    const until = now + Math.ceil(paced ? Math.max(wait.ms - PATIENCE_MS, MOMENT_MS) : wait.ms)
+    const tags = tagsOf(wait, send)
+    const narrowest = tags?.at(-1)
+    if (tags && narrowest) {
+      backlog.tag(chat, tags, now)
+      this.#holds.set(narrowest, { rule, until, setting, reason: paced ? undefined : wait.reason }, now)
+    } else backlog.postpone(seq, until, rule, now)
+  }
+
+  /** Nothing announces a new month, or a message of another number that failed and gave its share back. */
+  #holdForQuota({ message, hint }: Refusal): void {
+    const now = this.#readClock()
+    const until = now + MINUTE - (now % MINUTE)
+    this.#holds.set(UNTRIED, { rule: QUOTA, setting: 'maxMessagesPerMonth', reason: `${message}. ${hint}`, until }, now)
+  }
+
+  async #afterError(entry: Entry, error: unknown): Promise<void> {
+    const { store, log, timings, signal, outcomes, backlog } = this.needs
+    const now = Date.now()
     const code = error instanceof Refusal ? error.code : 'internal_error'
-    if (signal.aborted || code === 'not_connected') return
-    const trouble = this.#troubles.get(seq) ?? { since: Date.now(), count: 0 }
-    this.#troubles.set(seq, trouble)
+    if (signal.aborted || code === 'not_connected') return backlog.postpone(entry.seq, now + MOMENT_MS, undefined, now)
+    const trouble = this.#troubles.get(entry) ?? { since: now, count: 0 }
+    this.#troubles.set(entry, trouble)
     const passing = !(error instanceof Refusal) || error.status >= 500 || code === 'url_unreachable'
     const wait = backoff(++trouble.count, timings.retryMs, MINUTE)
     if (!(error instanceof Refusal)) log.error({ err: error }, 'a queued message could not be sent')
-    try {
-      const outage = store.failing || row.tries > 0
-      if (passing && (outage || Date.now() - trouble.since < UNREACHABLE_MS))
-        return await this.#park(row, Date.now() + wait, code)
-      await store.write((tx) => outcomes.markFailed(tx, seq, { code, message: messageOf(error) }))
-      this.#troubles.delete(seq)
-    } catch {
-      // The database is failing, so the wait cannot be written down.
-      for (const kind of ['api', 'reply'] as const)
-        this.#holds.set(kind, { until: Date.now() + Math.min(wait, 5 * SECOND), rule: 'database' })
+    const rest = (): void => {
+      this.#databaseRestsUntil = Date.now() + Math.min(wait, 5 * SECOND)
     }
+    if (passing && store.failing) return rest()
+    if (passing && (entry.tried || now - trouble.since < UNREACHABLE_MS)) {
+      return backlog.postpone(entry.seq, now + wait, code, now)
+    }
+    await store.write((tx) => outcomes.markFailed(tx, entry.seq, { code, message: messageOf(error) })).catch(rest)
   }
 }

@@ -6,9 +6,9 @@ import type { Attempt } from '../antiban/types.js'
 import { type Draft, kindOf } from './kinds/index.js'
 import { textOf } from './kinds/kind.js'
 import { draftRaw } from './kinds/raw.js'
-import type { Addressed, RawBody, ReactionBody, SendBody, SendType, Timed } from './send-body.js'
+import type { Addressed, Priority, RawBody, ReactionBody, SendBody, SendType, Timed } from './send-body.js'
 
-export type { Draft, ReactionBody, SendBody }
+export type { Draft, Priority, ReactionBody, SendBody }
 
 const MAX_SCHEDULE_DAYS = 366
 
@@ -18,6 +18,7 @@ export interface SendRequest {
   typingSimulation?: boolean
   delayEnabled?: boolean
   contactName?: string
+  priority?: Priority
   /** The inbound message that a webhook's reply answers. */
   answers?: MessageRef
   /** Who gets a story. */
@@ -27,6 +28,7 @@ export interface SendRequest {
 }
 
 export interface Schedule {
+  /** A time that has passed, such as 0, means at once. */
   sendAt: number
   expiresAt: number | null
 }
@@ -104,12 +106,12 @@ export function readSchedule({ queue, sendAt, expiresAt }: Timed): Schedule | un
   }
   const now = Date.now()
   const schedule = {
-    sendAt: Math.max(sendAt ? time(sendAt, 'sendAt') : 0, now),
+    sendAt: sendAt ? time(sendAt, 'sendAt') : 0,
     expiresAt: expiresAt ? time(expiresAt, 'expiresAt') : null,
   }
   if (schedule.sendAt > now + MAX_SCHEDULE_DAYS * DAY)
     throw invalidField('sendAt', `must be within ${MAX_SCHEDULE_DAYS} days`)
-  if (schedule.expiresAt !== null && schedule.expiresAt <= schedule.sendAt)
+  if (schedule.expiresAt !== null && schedule.expiresAt <= Math.max(schedule.sendAt, now))
     throw invalidField('expiresAt', 'must be in the future, and after sendAt')
   return schedule
 }
@@ -146,24 +148,28 @@ function assertFitsChannel(to: string, body: Pick<SendBody, 'quotedId' | 'viewOn
 export function readSend(body: SendBody): Order {
   const to = readRecipient(body, typeOf(body))
   assertFitsChannel(to, body)
-  const { typingSimulation, delayEnabled } = body
+  const { typingSimulation, delayEnabled, priority } = body
   const contactName = (!body.skipContactSave && body.contactName?.trim()) || undefined
   const beside = readBeside(body)
   const draft = readDraft(beside ? { ...body, mentions: undefined } : body)
-  return { to, request: { draft, typingSimulation, delayEnabled, contactName }, schedule: readSchedule(body), beside }
+  const request = { draft, typingSimulation, delayEnabled, contactName, priority }
+  return { to, request, schedule: readSchedule(body), beside }
 }
 
 export function readRaw(body: RawBody): Order {
   const to = readRecipient(body, 'raw')
   assertFitsChannel(to, body)
-  const { typingSimulation, delayEnabled } = body
+  const { typingSimulation, delayEnabled, priority } = body
   const draft = { ...draftRaw(body.message), quotedId: body.quotedId || undefined }
-  return { to, request: { draft, typingSimulation, delayEnabled }, schedule: readSchedule(body) }
+  return { to, request: { draft, typingSimulation, delayEnabled, priority }, schedule: readSchedule(body) }
 }
 
 export const readReaction = (body: ReactionBody): Order => ({
   to: readRecipient(body, 'reaction'),
-  request: { draft: { type: 'reaction', text: body.emoji ?? '', targetId: body.messageId, fromMe: body.fromMe } },
+  request: {
+    draft: { type: 'reaction', text: body.emoji ?? '', targetId: body.messageId, fromMe: body.fromMe },
+    priority: body.priority,
+  },
 })
 
 /** A draft as the archive shows it. */

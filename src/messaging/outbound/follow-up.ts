@@ -28,7 +28,8 @@ export class FollowUps {
   /** An edit, deletion, pin or keep, which goes to the chat of the message that it is about. */
   async read(about: About<{ audience?: (string | number)[] }>, draft: Draft): Promise<Order> {
     const { chat } = await this.#locate(about)
-    const order = { to: chat, request: { draft, ...UNTYPED }, schedule: readSchedule(about.body) }
+    const request = { draft, ...UNTYPED, priority: about.body.priority }
+    const order = { to: chat, request, schedule: readSchedule(about.body) }
     if (chatKind(chat) !== 'status') {
       assertReachable(chat, draft.type)
       return order
@@ -46,7 +47,7 @@ export class FollowUps {
       throw badRequest('not_forwardable', 'A channel post cannot be forwarded: its files have no key for a chat to use')
     }
     const draft = draftForward(await requireStored(this.renderer.inChat(chat), id))
-    return { to, request: { draft, typingSimulation: false }, schedule: readSchedule(body) }
+    return { to, request: { draft, typingSimulation: false, priority: body.priority }, schedule: readSchedule(body) }
   }
 
   /** Senders choose ids, so one can turn up in several chats, and the request must then say which it means. */

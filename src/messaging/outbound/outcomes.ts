@@ -44,8 +44,8 @@ interface OutcomesNeeds {
   activity: Activity
   /** For the metrics. */
   count: (outcome: 'outbound' | 'failed') => void
-  /** A message has left the queue out of turn, so the next in its chat may go. */
-  onRoom: () => void
+  /** A message has left the queue, so the next in its chat may go. */
+  onLeft: (seq: number) => void
 }
 
 /** Stores and announces what became of an instance's outgoing messages. */
@@ -53,7 +53,7 @@ export class Outcomes {
   constructor(private readonly needs: OutcomesNeeds) {}
 
   async markSent(tx: Tx, seq: number): Promise<void> {
-    const { owner, views, annotations, announcer, activity, count } = this.needs
+    const { owner, views, annotations, announcer, activity, count, onLeft } = this.needs
     const { row } = (await finish(tx, seq, 'sent')) ?? {}
     if (!row) return
     if (row.target_id !== null) await annotations.settle(tx, row)
@@ -62,27 +62,28 @@ export class Outcomes {
     await announcer.emitMessage(tx, 'message.sent', await views.fresh(tx.db, row), row)
     await this.#report(tx, row, { status: 'sent' })
     tx.afterCommit(() => {
+      onLeft(seq)
       count('outbound')
       activity.add('success', `Sent ${row.type} to ${shown(row.chat)}`)
     })
   }
 
   async markFailed(tx: Tx, seq: number, error: MessageError): Promise<void> {
-    const { owner, usage, activity, count, onRoom } = this.needs
+    const { owner, usage, activity, count, onLeft } = this.needs
     const { row, tries } = (await finish(tx, seq, 'failed', error)) ?? {}
     if (!row) return
     if (tries) await usage.refund(tx, owner, row.at)
     await this.#report(tx, row, { status: 'failed', error })
     tx.afterCommit(() => {
+      onLeft(seq)
       count('failed')
       activity.add('warning', `A message to ${shown(row.chat)} was not sent. ${error.message}`)
-      onRoom()
     })
   }
 
   /** Stores a recipient's receipt. In a group, the message takes the furthest status that any member has reached. */
   async applyReceipt(tx: Tx, receipt: Receipt): Promise<void> {
-    const { owner, identities, onRoom } = this.needs
+    const { owner, identities } = this.needs
     const { status, at } = receipt
     const chat = await identities.canonical(tx.db, receipt.chat)
     const member = await identities.canonical(tx.db, receipt.recipient)
@@ -95,7 +96,6 @@ export class Outcomes {
       if (row.status === 'queued') {
         // The receipt has overtaken the ack, or stands in for a lost one.
         await this.markSent(tx, row.seq)
-        tx.afterCommit(() => onRoom())
       }
       const recipient = chatKind(row.chat) === 'direct' ? row.chat : member
       const moved = await storeReceipt[status](tx.db, { seq: row.seq, recipient, at })

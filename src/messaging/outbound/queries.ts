@@ -1,22 +1,21 @@
 import { type Selectable, sql } from 'kysely'
 import { columns, prepared } from '../../platform/db/prepared.js'
 import type { MessageStatus, Tables } from '../../platform/db/schema.js'
-import type { Db } from '../../platform/db/store.js'
 import { MESSAGE_COLUMNS } from '../../records/archive/rows.js'
 
 // The queries that every outgoing message passes through.
 
 export type Row = Selectable<Tables['sends']>
 
-interface Look {
-  instanceId: string
-  now: number
-}
+/** Whether the contact of a send has written since then, and has had nothing from the account after it. */
+const isOwed = (since: number) =>
+  sql<
+    number | null
+  >`(select 1 from chats where chats.instance_id = sends.instance_id and chats.jid = sends.chat and chats.unanswered = 0 and chats.last_inbound_at > ${since})`.as(
+    'owed',
+  )
 
-/** Twice the chats that the dispatcher serves at once, since those it has in hand are among them. */
-const MAX_HEADS = 64
-
-export const insertSend = prepared((db, row: Omit<Row, 'held_by'>) =>
+export const insertSend = prepared((db, row: Omit<Row, 'held_by'> & { wroteSince: number }) =>
   db
     .insertInto('sends')
     .values(
@@ -28,56 +27,38 @@ export const insertSend = prepared((db, row: Omit<Row, 'held_by'>) =>
         'chat',
         'origin',
         'request',
+        'urgent',
         'tries',
         'send_at',
         'retry_at',
         'expires_at',
       ),
-    ),
-)
-
-export const selectSummary = prepared((db, { instanceId, now }: Look) =>
-  db
-    .selectFrom('sends')
-    .select(({ fn }) => [
-      fn.countAll().as('total'),
-      fn.count('held_by').as('parked'),
-      sql<number | null>`min(case when retry_at > ${now} then retry_at end)`.as('retry'),
-      sql<number | null>`min(case when tries = 0 then expires_at end)`.as('expiry'),
-    ])
-    .where('instance_id', '=', instanceId),
-)
-
-/** The oldest message of each chat, if it is due; replies first. */
-const heads = (db: Db, { instanceId, now }: Look) =>
-  db
-    .selectFrom('sends')
-    .selectAll()
-    .where('instance_id', '=', instanceId)
-    .where('retry_at', '<=', now)
-    .where(
-      sql<boolean>`not exists (select 1 from sends ahead where ahead.instance_id = sends.instance_id and ahead.chat = sends.chat and (ahead.send_at, ahead.message_seq) < (sends.send_at, sends.message_seq))`,
     )
-    .orderBy(sql`origin = 'api'`)
-    .orderBy('send_at')
-    .orderBy('message_seq')
-    .limit(sql.lit(MAX_HEADS))
+    .returning(isOwed(row.wroteSince)),
+)
 
-export const selectHeads = prepared(heads)
-
-export const selectReplyHeads = prepared((db, look: Look) => heads(db, look).where('origin', '!=', 'api'))
-
-const unpark = (db: Db, { instanceId, now }: Look) =>
+/** All that the queue's index holds. */
+export const selectIndex = prepared((db, { instanceId, wroteSince }: { instanceId: string; wroteSince: number }) =>
   db
-    .updateTable('sends')
-    .set({ retry_at: now, held_by: null })
+    .selectFrom('sends')
+    .select(['message_seq', 'id', 'chat', 'origin', 'urgent', 'tries', 'send_at', 'retry_at', 'expires_at', 'held_by'])
+    .select(isOwed(wroteSince))
     .where('instance_id', '=', instanceId)
-    .where('held_by', 'is not', null)
+    .orderBy('send_at')
+    .orderBy('message_seq'),
+)
 
-export const unparkAll = prepared(unpark)
+export const selectSend = prepared((db, { seq }: { seq: number }) =>
+  db.selectFrom('sends').selectAll().where('message_seq', '=', seq),
+)
 
-export const unparkChat = prepared((db, look: Look & { chat: string }) =>
-  unpark(db, look).where('chat', '=', look.chat),
+/** The chats that have something queued. */
+export const selectContacts = prepared((db, { instanceId }: { instanceId: string }) =>
+  db
+    .selectFrom('chats')
+    .select(['jid', 'last_inbound_at', 'unanswered'])
+    .where('instance_id', '=', instanceId)
+    .where('jid', 'in', db.selectFrom('sends').select('chat').where('instance_id', '=', instanceId)),
 )
 
 export const countTry = prepared((db, { message_seq, tries }: Pick<Row, 'message_seq' | 'tries'>) =>

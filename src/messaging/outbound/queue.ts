@@ -1,27 +1,28 @@
-import { sql } from 'kysely'
 import type { ReplyTo } from '../../delivery/webhooks/outcome.js'
-import { shown } from '../../platform/base/address.js'
 import { notFound, Refusal } from '../../platform/base/errors.js'
-import { type Page, type PageRequest, pageSize, readCursor, toPage } from '../../platform/base/page.js'
-import { iso, isoOrNull, MINUTE } from '../../platform/base/time.js'
-import type { Origin } from '../../platform/db/schema.js'
+import { DAY, MINUTE } from '../../platform/base/time.js'
+import { onlyRow } from '../../platform/db/prepared.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import { insertMessage } from '../../records/archive/messages.js'
 import type { MessageError } from '../../records/archive/view.js'
+import type { Erasure } from '../../records/contacts/erasure.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { Topics } from '../../records/topics/topics.js'
 import { newMessageId } from '../../whatsapp/compose.js'
 import type { Behavior } from '../behavior/settings.js'
 import { graceMs } from '../behavior/settings.js'
+import type { Backlog } from './backlog.js'
 import type { Send } from './draft.js'
 import { contentOf, type Schedule } from './draft.js'
+import type { Entry } from './line.js'
 import type { Outcomes } from './outcomes.js'
-import { insertSend, unparkAll, unparkChat } from './queries.js'
+import { insertSend, type Row, selectIndex } from './queries.js'
 
 /** For API sends. Webhook replies are never turned away. */
 export const QUEUE_CAP = 5000
 
 const TAKEN_OVER = { code: 'handoff', message: 'A person took the chat over first.' }
+const OPTED_OUT = { code: 'opt_out', message: 'The contact opted out before it had gone.' }
 
 export interface NewSend extends Send {
   id?: string
@@ -31,17 +32,23 @@ export interface NewSend extends Send {
   raw?: Buffer
 }
 
-export interface QueuedView {
-  messageId: string
-  chatJid: string
-  to: string
-  type: string
-  text: string
-  origin: Origin
-  tries: number
-  sendAt: string
-  expiresAt: string | null
-  heldBy: string | null
+function entryOf(row: Omit<Row, 'instance_id' | 'request'>, now: number): Entry {
+  // Rows of release 0.1.0 store the gate's holds, which are asked for afresh.
+  const waits = row.held_by === null && row.retry_at > now
+  const scheduled = waits && row.origin === 'api' && !row.tries && row.send_at > now
+  return {
+    seq: row.message_seq,
+    id: row.id,
+    chat: row.chat,
+    origin: row.origin,
+    urgent: Boolean(row.urgent),
+    tried: row.tries > 0,
+    scheduled,
+    sendAt: row.send_at,
+    // No resend waits longer than a minute, unless the clock has been set back.
+    notBefore: waits ? Math.min(row.retry_at, row.tries ? now + MINUTE : row.retry_at) : 0,
+    expiresAt: row.expires_at,
+  }
 }
 
 interface SendQueueNeeds {
@@ -50,21 +57,33 @@ interface SendQueueNeeds {
   identities: Identities
   topics: Topics
   outcomes: Outcomes
+  backlog: Backlog
   behavior: () => Behavior
   /** Something may be ready to go. */
   onWork: () => void
 }
 
-/** The messages that WhatsApp has not acked yet, as rows. The dispatcher works them off. */
+/** The messages that WhatsApp has not acked yet, as rows and in the backlog. The dispatcher works them off. */
 export class SendQueue {
+  /** The API sends that a transaction has added, which the backlog learns of at its commit. */
+  readonly #uncommitted = new WeakMap<Db, number>()
+
   constructor(private readonly needs: SendQueueNeeds) {}
+
+  /** Fills the backlog with what the last run left. Call it before anything is added. */
+  async load(): Promise<void> {
+    const { instanceId, store, backlog } = this.needs
+    const { rows } = await selectIndex(store.db, { instanceId, wroteSince: Date.now() - DAY })
+    const now = Date.now()
+    for (const row of rows) backlog.add(entryOf(row, now), Boolean(row.owed), now)
+  }
 
   /** Chooses the message's WhatsApp id and stores it, which is what makes every later try the same message. */
   async add(
     tx: Tx,
     { id = newMessageId(), chat, origin, request, schedule, notBefore = 0, raw }: NewSend,
   ): Promise<{ id: string; seq: number }> {
-    const { instanceId, identities, topics, onWork } = this.needs
+    const { instanceId, identities, topics, backlog, onWork } = this.needs
     const now = Date.now()
     const { type, text, details } = contentOf(request.draft)
     const { seq } = await insertMessage(tx, {
@@ -83,20 +102,28 @@ export class SendQueue {
       raw,
       at: now,
     })
-    const sendAt = Math.max(schedule?.sendAt ?? 0, now)
-    await insertSend(tx.db, {
+    const scheduledFor = schedule && schedule.sendAt > now ? schedule.sendAt : 0
+    const row = {
       instance_id: instanceId,
       id,
       chat,
       origin,
       message_seq: seq,
       request: JSON.stringify(request),
+      urgent: request.priority === 'high' ? (1 as const) : (0 as const),
       tries: raw ? 1 : 0,
-      send_at: sendAt,
-      retry_at: Math.max(sendAt, notBefore),
+      // Never before the one ahead of it, whatever has happened to the clock.
+      send_at: scheduledFor || Math.max(now, backlog.lineOf(chat)?.entries.at(-1)?.sendAt ?? 0),
+      retry_at: scheduledFor || (notBefore > now ? notBefore : 0),
       expires_at: schedule?.expiresAt ?? null,
+      held_by: null,
+    }
+    const { owed } = onlyRow(await insertSend(tx.db, { ...row, wroteSince: now - DAY }))
+    if (origin === 'api') this.#uncommitted.set(tx.db, (this.#uncommitted.get(tx.db) ?? 0) + 1)
+    tx.afterCommit(() => {
+      backlog.add(entryOf(row, now), Boolean(owed), Date.now())
+      if (!raw) onWork()
     })
-    if (!raw) tx.afterCommit(() => onWork())
     return { id, seq }
   }
 
@@ -105,18 +132,8 @@ export class SendQueue {
     return this.add(tx, { chat, origin: 'reply', request: { draft: { type: 'text', text }, answers }, notBefore })
   }
 
-  /** Whether a message has yet to go, and nothing but its turn keeps it. */
-  async isUnderWay(id: string): Promise<boolean> {
-    const row = await this.#own(this.needs.store.db).select('held_by').where('id', '=', id).executeTakeFirst()
-    return row?.held_by === null
-  }
-
-  async assertRoom({ db }: Tx): Promise<void> {
-    const { count } = await this.#own(db)
-      .select(({ fn }) => fn.countAll().as('count'))
-      .where('origin', '=', 'api')
-      .executeTakeFirstOrThrow()
-    if (Number(count) < QUEUE_CAP) return
+  assertRoom({ db }: Tx): void {
+    if (this.needs.backlog.fromApi + (this.#uncommitted.get(db) ?? 0) < QUEUE_CAP) return
     const hint = 'Wait for it to drain, or cancel some with DELETE .../queue/{messageId}.'
     throw new Refusal(
       429,
@@ -125,36 +142,6 @@ export class SendQueue {
       hint,
       MINUTE,
     )
-  }
-
-  /** In the order in which they are due. `holdOn` names what keeps all sends of an origin waiting. */
-  async list(request: PageRequest, holdOn: (origin: Origin) => string | undefined): Promise<Page<QueuedView>> {
-    const cursor = readCursor(request, 2)
-    let query = this.#own(this.needs.store.db).selectAll()
-    if (cursor) query = query.where(sql<boolean>`(send_at, message_seq) > (${sql.join(cursor)})`)
-    const rows = await query
-      .orderBy('send_at')
-      .orderBy('message_seq')
-      .limit(pageSize(request) + 1)
-      .execute()
-    const { items, nextCursor } = toPage(rows, request, (row) => [row.send_at, row.message_seq])
-    const views = items.map((row): QueuedView => {
-      const { type, text } = contentOf(JSON.parse(row.request).draft)
-      const heldBy = row.send_at > Date.now() ? 'schedule' : (holdOn(row.origin) ?? row.held_by)
-      const times = { sendAt: iso(row.send_at), expiresAt: isoOrNull(row.expires_at) }
-      return {
-        messageId: row.id,
-        chatJid: row.chat,
-        to: shown(row.chat),
-        type,
-        text,
-        origin: row.origin,
-        tries: row.tries,
-        ...times,
-        heldBy,
-      }
-    })
-    return { items: views, nextCursor }
   }
 
   cancel(messageId: string): Promise<void> {
@@ -175,11 +162,6 @@ export class SendQueue {
     })
   }
 
-  async failAll(tx: Tx, error: MessageError): Promise<void> {
-    const waiting = await this.#own(tx.db).select('message_seq').execute()
-    for (const { message_seq } of waiting) await this.needs.outcomes.markFailed(tx, message_seq, error)
-  }
-
   async dropReplies(tx: Tx, chat: string, error: MessageError = TAKEN_OVER): Promise<void> {
     const waiting = await this.#own(tx.db)
       .select('message_seq')
@@ -187,33 +169,55 @@ export class SendQueue {
       .where('origin', '!=', 'api')
       .where('tries', '=', 0)
       .execute()
-    for (const { message_seq } of waiting) {
-      await this.needs.outcomes.markFailed(tx, message_seq, error)
-    }
+    for (const { message_seq } of waiting) await this.needs.outcomes.markFailed(tx, message_seq, error)
   }
 
-  /** Has the gate asked again about messages that it held: one chat's, or all. */
-  async release(tx: Tx, chat?: string): Promise<void> {
-    const instanceId = this.needs.instanceId
-    const now = Date.now()
-    const { numAffectedRows } = await (chat === undefined
-      ? unparkAll(tx.db, { instanceId, now })
-      : unparkChat(tx.db, { instanceId, now, chat }))
-    if (numAffectedRows) tx.afterCommit(() => this.needs.onWork())
+  /** The gate lets a bot's replies through to a contact who has opted out, so those from before are dropped here. */
+  async dropForOptOut(tx: Tx, chat: string): Promise<void> {
+    await this.dropReplies(tx, chat, OPTED_OUT)
+    this.#askAgain(tx, chat, { wrote: false })
   }
 
-  /** A contact's sends go with their messages, which may let others move up. */
-  async eraseChat(): Promise<void> {
-    this.needs.onWork()
+  /** Also those that are scheduled, or have been tried. */
+  async failAll(tx: Tx, error: MessageError): Promise<void> {
+    const rows = await this.#own(tx.db).select('message_seq').orderBy('message_seq').execute()
+    for (const { message_seq } of rows) await this.needs.outcomes.markFailed(tx, message_seq, error)
   }
 
-  async moveChat({ db }: Tx, from: string, to: string): Promise<void> {
-    await db
+  /** A contact has written: what waits for them is now an answer, and the gate is asked again. */
+  release(tx: Tx, chat: string): void {
+    this.#askAgain(tx, chat, { wrote: true })
+  }
+
+  /** A contact's rows have gone with their messages. */
+  async eraseChat({ jids }: Erasure): Promise<void> {
+    const { store, backlog, onWork } = this.needs
+    const indexed = backlog.entries().filter(({ chat }) => jids.includes(chat))
+    if (!indexed.length) return
+    const rows = await this.#own(store.db).select('message_seq').where('chat', 'in', jids).execute()
+    const left = new Set(rows.map((row) => row.message_seq))
+    for (const { seq } of indexed) if (!left.has(seq)) backlog.remove(seq, Date.now())
+    onWork()
+  }
+
+  async moveChat(tx: Tx, from: string, to: string): Promise<void> {
+    const { instanceId, backlog, onWork } = this.needs
+    const { numUpdatedRows } = await tx.db
       .updateTable('sends')
       .set({ chat: to })
-      .where('instance_id', '=', this.needs.instanceId)
+      .where('instance_id', '=', instanceId)
       .where('chat', '=', from)
-      .execute()
+      .executeTakeFirstOrThrow()
+    if (!numUpdatedRows) return
+    tx.afterCommit(() => {
+      backlog.moveChat(from, to, Date.now())
+      onWork()
+    })
+  }
+
+  #askAgain(tx: Tx, chat: string, news: { wrote: boolean }): void {
+    const { backlog, onWork } = this.needs
+    tx.afterCommit(() => backlog.release(chat, news, Date.now()) && onWork())
   }
 
   #own(db: Db) {

@@ -7,7 +7,10 @@ export interface Addressed {
   to_phone?: Phone
 }
 
+export type Priority = 'normal' | 'high'
+
 export interface Timed {
+  priority?: Priority
   queue?: boolean
   sendAt?: string
   expiresAt?: string
@@ -95,6 +98,7 @@ export interface ReactionBody extends Addressed {
   messageId: string
   emoji?: string
   fromMe?: boolean
+  priority?: Priority
 }
 
 export interface AlbumBody extends Addressed, Timed {

@@ -1,7 +1,7 @@
 import type { Activity } from '../../delivery/activity.js'
 import { phoneOf, shown } from '../../platform/base/address.js'
 import type { Owner } from '../../platform/base/owner.js'
-import { iso, sleep, within } from '../../platform/base/time.js'
+import { iso, MINUTE, SECOND, sleep, within } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import type { Store, Tx } from '../../platform/db/store.js'
 import { summarize } from '../../records/archive/view.js'
@@ -9,10 +9,11 @@ import type { Identities } from '../../records/contacts/identities.js'
 import type { Usage } from '../../records/tenants/usage.js'
 import { newMessageId } from '../../whatsapp/compose.js'
 import type { SessionSource } from '../../whatsapp/session-source.js'
+import type { Rule } from '../antiban/types.js'
 import type { Etiquette } from '../behavior/manners.js'
-import type { Clearance } from './clearance.js'
+import type { Clearance, ClearanceOptions } from './clearance.js'
 import type { Dispatcher } from './dispatcher.js'
-import type { Order } from './draft.js'
+import type { Order, Send } from './draft.js'
 import { contentOf } from './draft.js'
 import type { SendQueue } from './queue.js'
 import type { Renderer } from './render.js'
@@ -28,11 +29,25 @@ export interface SendHooks {
 }
 
 const LOOK_AGAIN_MS = 50
+/** The rules whose room queued messages would take. */
+const SHARED_ROOM: Rule[] = [
+  'per_minute',
+  'per_hour',
+  'per_day',
+  'chats_per_hour',
+  'chats_per_day',
+  'pacing',
+  'reconnect_throttle',
+]
+/** Room is kept for an urgent send if it comes this soon, and then for so long. */
+const MAX_KEPT_MS = MINUTE
+const REPEAT_WITHIN_MS = 5 * SECOND
 
 interface SenderNeeds {
   owner: Owner
   store: Store
   timings: Timings
+  signal: AbortSignal
   link: SessionSource
   identities: Identities
   usage: Usage
@@ -75,18 +90,14 @@ export class Sender {
   /** Queued in the commit of its message, so that a crash or a repeat can neither lose nor double it. */
   async #addBeside(tx: Tx, { request, schedule, beside }: Order, chat: string, besideId: string, id?: string) {
     if (!beside) return undefined
-    const { typingSimulation, delayEnabled, audience } = request
-    const text = { draft: { ...beside, besideId }, typingSimulation, delayEnabled, audience }
+    const { typingSimulation, delayEnabled, audience, priority } = request
+    const text = { draft: { ...beside, besideId }, typingSimulation, delayEnabled, audience, priority }
     return (await this.needs.queue.add(tx, { id, chat, origin: 'api', request: text, schedule })).id
   }
 
   /** The client's next send would overtake a text that is still in the queue. */
   async #awaitText(id: string, deadline: number): Promise<void> {
-    const { link, queue } = this.needs
-    // The message has gone, so a failed look must not become the answer.
-    while (Date.now() < deadline && link.session && (await queue.isUnderWay(id).catch(() => false))) {
-      await sleep(LOOK_AGAIN_MS)
-    }
+    while (Date.now() < deadline && this.needs.dispatcher.isUnderWay(id, deadline)) await sleep(LOOK_AGAIN_MS)
   }
 
   async #enqueue(order: Order, { remember }: SendHooks): Promise<SendOutcome> {
@@ -94,7 +105,7 @@ export class Sender {
     const { request, schedule } = order
 
     return store.write(async (tx) => {
-      await queue.assertRoom(tx)
+      queue.assertRoom(tx)
       const chat = await identities.known(tx.db, order.to)
       const { id } = await queue.add(tx, { chat, origin: 'api', request, schedule })
       const textMessageId = await this.#addBeside(tx, order, chat, id)
@@ -105,7 +116,7 @@ export class Sender {
   }
 
   #sendNow(order: Order, { remember, onUnconfirmed }: SendHooks): Promise<SendOutcome> {
-    const { store, timings, link, identities, activity, queue, clearance, dispatcher } = this.needs
+    const { store, link, identities, activity, queue, dispatcher } = this.needs
     const { request } = order
     link.requireSession()
     const work = async (own: (seq: number) => void, answer: (outcome: SendOutcome) => void): Promise<SendOutcome> => {
@@ -119,16 +130,12 @@ export class Sender {
         queued: false,
         delayMs,
       })
-      const cleared = await clearance.clear(send, {
-        patienceMs: 0.8 * timings.syncSendMs,
-        atMostMs: 0.8 * timings.syncSendMs,
-        claim: async (tx, { chat, raw, waitedMs }) => {
-          const { seq } = await queue.add(tx, { ...send, id, chat, raw })
-          await this.#addBeside(tx, order, chat, id, textMessageId)
-          await remember?.(tx, accept(chat, waitedMs))
-          tx.afterCommit(() => own(seq))
-          return seq
-        },
+      const cleared = await this.#clear(send, async (tx, { chat, raw, waitedMs }) => {
+        const { seq } = await queue.add(tx, { ...send, id, chat, raw })
+        await this.#addBeside(tx, order, chat, id, textMessageId)
+        await remember?.(tx, accept(chat, waitedMs))
+        tx.afterCommit(() => own(seq))
+        return seq
       })
       if (cleared.go === 'withdrawn') throw new Error('a synchronous send cannot be withdrawn')
       if (cleared.go !== 'wire') {
@@ -142,6 +149,21 @@ export class Sender {
       return this.#firstTry({ ...cleared, id, number: 1, request }, accepted, answer, onUnconfirmed)
     }
     return new Promise((answer, reject) => dispatcher.runDirect((own) => work(own, answer)).then(answer, reject))
+  }
+
+  /** An urgent send that a limit holds gets the next room ahead of the queue: now if that is soon, else when its client repeats it. */
+  async #clear(send: Send, claim: ClearanceOptions['claim']): ReturnType<Clearance['clear']> {
+    const { timings, signal, clearance, dispatcher } = this.needs
+    const patienceMs = 0.8 * timings.syncSendMs
+    const startedAt = Date.now()
+    const first = await clearance.clear(send, { patienceMs, atMostMs: patienceMs, claim })
+    if (first.go !== 'wait' || send.request.priority !== 'high') return first
+    if (!SHARED_ROOM.includes(first.rule) || first.ms > MAX_KEPT_MS) return first
+    const goOn = dispatcher.standAside(first.ms + REPEAT_WITHIN_MS)
+    const leftMs = patienceMs - (Date.now() - startedAt) - first.ms
+    if (leftMs < patienceMs / 4) return first
+    await sleep(first.ms + LOOK_AGAIN_MS, signal)
+    return clearance.clear(send, { patienceMs: leftMs, atMostMs: leftMs, claim, onPlaced: goOn })
   }
 
   /** Calls `answer` if the client would wait too long. The try goes on, and its row stays in hand until it ends. */

@@ -14,5 +14,10 @@ export function readStory(body: StoryBody): Order {
   const audience = readPeople(body.audience, 'audience')
   const beside = readBeside(body)
   if (beside?.type === 'text') beside.story = {}
-  return { to: STORIES, beside, request: { draft, audience, ...UNTYPED }, schedule: readSchedule(body) }
+  return {
+    to: STORIES,
+    beside,
+    request: { draft, audience, ...UNTYPED, priority: body.priority },
+    schedule: readSchedule(body),
+  }
 }

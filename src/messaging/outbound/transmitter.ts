@@ -54,6 +54,8 @@ interface TransmitterNeeds {
   guard: Guard
   outcomes: Outcomes
   presence: Presence
+  /** A message stays in the queue, and is due again at this time. */
+  onRetry: (seq: number, at: number) => void
 }
 
 /** The last step of a send: the wire, and the record of its answer. */
@@ -62,7 +64,7 @@ export class Transmitter {
 
   /** Puts a stored message on the wire and stores what came of it. An unconfirmed one stays in the queue, for the same id. */
   async send(attempt: Try): Promise<TryResult> {
-    const { store, log, timings, signal, guard, outcomes, presence } = this.needs
+    const { store, log, timings, signal, guard, outcomes, presence, onRetry } = this.needs
     const { seq, id, chat, number } = attempt
     const { contactName } = attempt.request
     const result = await this.#relay(attempt)
@@ -75,6 +77,7 @@ export class Transmitter {
           if (result.is === 'failed') return outcomes.markFailed(tx, seq, result.error)
           const retry_at = Date.now() + backoff(number, retryMs, MAX_BACKOFF * retryMs)
           await tx.db.updateTable('sends').set({ retry_at }).where('message_seq', '=', seq).execute()
+          tx.afterCommit(() => onRetry(seq, retry_at))
         }),
       signal,
       log,

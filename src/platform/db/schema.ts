@@ -189,9 +189,13 @@ export interface Tables {
     request: Json
     /** Times it went on the wire. Above 0 it has passed the gate and can no longer be cancelled. */
     tries: number
+    urgent: Generated<Flag>
+    /** When it was queued, or the time it is scheduled for. It gives the order within a chat. */
     send_at: number
+    /** 0 when it may go at once, whatever the clock says. */
     retry_at: number
     expires_at: number | null
+    /** Only ever set by release 0.1.0. */
     held_by: string | null
   }
   idempotency_keys: { tenant_id: string; key: string; fingerprint: string; accepted: Json; at: number }

@@ -64,7 +64,8 @@ export async function readResendable(
             selectFrom('sends')
               .select('send_at')
               .whereRef('message_seq', '=', 'messages.seq')
-              .where('send_at', '>', Date.now()),
+              .where('send_at', '>', Date.now())
+              .where('retry_at', '>', Date.now()),
           ),
         ),
       )
