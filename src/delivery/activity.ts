@@ -24,6 +24,8 @@ const insertEntry = prepared((db, row: Omit<Tables['logs'], 'seq'>) =>
 export class Activity {
   #unsaved: { level: Level; message: string; at: number }[] = []
   #timer?: NodeJS.Timeout
+  /** The latest write, which a reader must wait for even if it has nothing to add. */
+  #saved?: Promise<void>
   #lastAt = 0
   #sincePruning = KEPT
 
@@ -78,7 +80,7 @@ export class Activity {
     this.#timer = undefined
     const instance_id = this.instanceId
     const rows = this.#unsaved.splice(0)
-    if (!rows.length) return
+    if (!rows.length) return this.#saved
     this.#sincePruning += rows.length
     const saving = this.store.write(async ({ db }) => {
       for (const { level, message, at } of rows) await insertEntry(db, { instance_id, level, message, at })
@@ -88,7 +90,8 @@ export class Activity {
       const newestDropped = own.orderBy('seq', 'desc').limit(1).offset(KEPT)
       await db.deleteFrom('logs').where('instance_id', '=', instance_id).where('seq', '<=', newestDropped).execute()
     })
-    await saving.catch((err) => this.log.debug({ err }, 'activity was not stored'))
+    this.#saved = saving.catch((err) => this.log.debug({ err }, 'activity was not stored'))
+    await this.#saved
   }
 }
 
