@@ -6114,6 +6114,7 @@ components:
           createdAt,
           risk,
           paused,
+          holds,
         ]
       properties:
         id: { type: string }
@@ -6142,6 +6143,10 @@ components:
         risk:
           { type: string, enum: [low, medium, high, critical], description: The anti-ban health monitor's estimate. }
         paused: { type: boolean, description: "Whether sending is paused, by hand or by that monitor." }
+        holds:
+          type: array
+          description: Why messages wait, from a `queue.held` event until its `queue.cleared`. At most one for each scope.
+          items: { $ref: "#/components/schemas/HeldQueue" }
     BehaviorSettings:
       type: object
       required: [behaviorProfile, typingSimulation, delayEnabled, notificationGraceMs, phoneNotificationsEnabled]

@@ -102,7 +102,11 @@ async function build(
     limits: () => settings.current,
   })
   onClose(() => media.close())
-  const metrics = new Metrics({ store, states: () => instances.all().map(({ link }) => link.status) })
+  const metrics = new Metrics({
+    store,
+    states: () => instances.all().map(({ link }) => link.status),
+    holds: () => instances.all().flatMap(({ waitWatch }) => waitWatch.holds.map(({ rule }) => rule)),
+  })
   onClose(() => metrics.close())
   const tenants = await Tenants.load(store)
   const subscriptions = await Subscriptions.load(store, vault, http)

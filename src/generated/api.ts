@@ -3634,6 +3634,8 @@ export interface components {
             risk: "low" | "medium" | "high" | "critical";
             /** @description Whether sending is paused, by hand or by that monitor. */
             paused: boolean;
+            /** @description Why messages wait, from a `queue.held` event until its `queue.cleared`. At most one for each scope. */
+            holds: components["schemas"]["HeldQueue"][];
         };
         BehaviorSettings: {
             /**

@@ -223,6 +223,26 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     await clinic.connected()
   })
 
+  await t.test('a held queue is told of once, though its number moves to another node', async (t) => {
+    const { instances } = await ok(world.api.get('/api/instances'))
+    const clinic = clinics.find(({ id }) => instances.some((kept) => kept.id === id))
+    const holds = async () => (await clinic.get()).body.instance?.holds
+    await ok(clinic.post('/antiban-v2/pause'))
+    await ok(clinic.send(world.customer(), { message: 'Held', queue: true }))
+    const { since } = await until(async () => (await holds())?.[0])
+    const before = await world.ownerOf(clinic)
+    await before.stop('SIGTERM')
+    await clinic.connected()
+    t.match(await holds(), [{ rule: 'paused', since }])
+    await before.start()
+    await ok(clinic.post('/antiban-v2/resume'))
+    await until(async () => (await holds())?.length === 0)
+    for (const type of ['queue.held', 'queue.cleared']) {
+      const { events } = await ok(clinic.get(`/events?type=${type}`))
+      t.equal(events.filter(({ data }) => data.rule === 'paused').length, 1, type)
+    }
+  })
+
   await t.test('failed logins count across nodes, and a tenant is deleted wherever its numbers run', async (t) => {
     const remaining = clinics.find(({ account }) => account.linked)
     await ok((await world.ownerOf(remaining)).api.delete(`/api/tenants/${tenant.id}`))

@@ -238,6 +238,22 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     t.equal((await ok(shop.get('/queue'))).count, 0)
   })
 
+  await browser.test('a held queue has a banner on both pages, which comes and goes by itself', async (t) => {
+    const banner = page.getByRole('alert').filter({ hasText: 'Nothing is being sent' })
+    await ok(shop.post('/antiban-v2/pause'))
+    await banner.waitFor({ state: 'detached' })
+    await ok(shop.send(customer, { message: 'After the pause', queue: true }))
+    t.match(await banner.textContent(), /\(rule paused\).*POST \/antiban-v2\/resume/)
+    await follow(page, 'Numbers')
+    await sees(page, 'Held')
+    t.ok((await banner.textContent()).startsWith(`${(await ok(shop.get())).instance.name}: `))
+    await follow(banner, 'See the queue')
+    await sees(page, 'After the pause')
+    await ok(shop.post('/antiban-v2/resume'))
+    await banner.waitFor({ state: 'detached' })
+    await received('After the pause')
+  })
+
   await browser.test('every page loads and fits a phone', async (t) => {
     world.sandbox.createGroup({ subject: MARKUP, members: [phone, customer.number], notify: true })
     await page.setViewportSize({ width: 360, height: 740 })

@@ -4,6 +4,7 @@ import { EventLog } from '../../delivery/events/event-log.js'
 import { askForLimits } from '../../messaging/antiban/account-limits.js'
 import type { GuardMemory } from '../../messaging/antiban/guard.js'
 import { Guard, readGuardMemory } from '../../messaging/antiban/guard.js'
+import type { WaitWatch } from '../../messaging/waiting/wait-watch.js'
 import type { Owner } from '../../platform/base/owner.js'
 import type { ChatKeeper } from '../../records/contacts/chat-keeper.js'
 import type { SessionEvent } from '../../whatsapp/types.js'
@@ -29,6 +30,7 @@ import type { Outbound } from './wire-outbound.js'
 import { wireOutbound } from './wire-outbound.js'
 import type { Records } from './wire-records.js'
 import { wireRecords } from './wire-records.js'
+import { wireWaiting } from './wire-waiting.js'
 
 export type Notice = { instance: Instance } & Happening
 
@@ -43,6 +45,7 @@ export class Instance {
   readonly delivery: Delivery
   readonly guard: Guard
   readonly outbound: Outbound
+  readonly waitWatch: WaitWatch
   readonly inbound: Inbound
   readonly events: EventLog
   readonly profile: Profile
@@ -52,6 +55,7 @@ export class Instance {
   static async load(record: InstanceRecord, core: Core, onNotice: (notice: Notice) => void): Promise<Instance> {
     const instance = new Instance(record, await readGuardMemory(core.store.db, record.id), core, onNotice)
     await instance.records.topics.load()
+    await instance.waitWatch.load()
     await instance.outbound.queue.load()
     await instance.outbound.loopPauses.load()
     await instance.inbound.numberChange.load()
@@ -116,6 +120,7 @@ export class Instance {
     this.records = records
     this.delivery = delivery
     this.outbound = wireOutbound(basics, core, { link, guard, records, delivery })
+    this.waitWatch = wireWaiting(basics, core, { dispatcher: this.outbound.dispatcher, alerts, onChange: onStatus })
     this.inbound = wireInbound(basics, core, { link, guard, records, delivery, outbound: this.outbound })
     this.events = new EventLog(instanceId, store, records.identities)
     this.profile = new Profile({ tenantId, log, timings, link, media, activity, settings })
@@ -175,9 +180,12 @@ export class Instance {
     const { dispatcher, handoff, presence } = this.outbound
     const { arrivals, changes } = this.inbound
     this.#stopping.abort()
+    // First, so that the closing socket is not taken for a lost link.
+    const watching = this.waitWatch.stop()
     const sending = dispatcher.drain().then(() => this.link.close())
     await Promise.all([
       sending,
+      watching,
       this.delivery.outbox.stop(),
       handoff.stop(),
       this.outbound.loopPauses.stop(),
@@ -255,6 +263,7 @@ export class Instance {
     if (after.behavior.behaviorProfile !== before.behavior.behaviorProfile) presence.followProfile()
     if (after.antiBan !== before.antiBan) dispatcher.reconsider()
     if (after.maxAnswerAgeMs !== before.maxAnswerAgeMs) dispatcher.wake()
+    if (after.antiBan !== before.antiBan) this.waitWatch.settingsChanged()
     if (after.handoff !== before.handoff) handoff.wake()
     if (after.webhookUrl !== before.webhookUrl) await this.delivery.outbox.hurry('instance')
     if (after.proxyUrl !== before.proxyUrl) await this.link.redial()

@@ -41,6 +41,7 @@ export function instanceView(instance: Instance, viewer: Viewer) {
     antiBanHealth: instance.guard.legacyHealth(),
     risk: instance.guard.health().risk,
     paused: instance.guard.paused,
+    holds: instance.waitWatch.holds,
     createdAt: iso(instance.createdAt),
   }
 }

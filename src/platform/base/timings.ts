@@ -22,6 +22,8 @@ export const defaultTimings = {
   poisonHoldMs: 45 * SECOND,
   /** How long a webhook delivery is retried before it is a dead letter. */
   deliveryWindowMs: 26 * HOUR,
+  /** How long messages wait before that is announced, and how long a limit must rest before its end is. */
+  waitingMs: MINUTE,
   /** How long a new socket may take from the dial to the server's first answer. */
   handshakeMs: 30 * SECOND,
   /** How long one stanza may be in hand before the socket counts as deaf. */

@@ -9,10 +9,11 @@ import * as uploadNames from './migrations/006-upload-names.js'
 import * as answers from './migrations/007-answers.js'
 import * as loops from './migrations/008-loops.js'
 import * as priority from './migrations/009-priority.js'
+import * as holds from './migrations/010-holds.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
-const MIGRATIONS = [initial, archive, cluster, topics, timers, uploadNames, answers, loops, priority]
+const MIGRATIONS = [initial, archive, cluster, topics, timers, uploadNames, answers, loops, priority, holds]
 
 /**
  * Brings the database to this version's format in one transaction, so that a crash half-way changes nothing.

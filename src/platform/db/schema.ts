@@ -61,6 +61,8 @@ export interface Tables {
     /** Whether the number should be online: set by connect, cleared by disconnect and by a final close. */
     wanted: Flag
     disconnect: Json | null
+    /** The holds on its queue that have been announced and are not over. */
+    holds: Json | null
     settings: Sealed
     created_at: number
   }

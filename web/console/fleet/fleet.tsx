@@ -2,9 +2,10 @@ import { useState } from 'preact/hooks'
 import { type Schemas, take } from '../../shared/api'
 import { Segments } from '../../shared/fields'
 import { count } from '../../shared/format'
-import { Empty, ProblemNotice } from '../../shared/notice'
+import { Empty, Notice, ProblemNotice } from '../../shared/notice'
 import { DialogButton } from '../parts/dialog'
 import { Stats } from '../parts/figures'
+import { HoldBanners } from '../parts/holds'
 import { PageHeader } from '../parts/layout'
 import { SearchBox } from '../parts/search-box'
 import { Table } from '../parts/table'
@@ -16,6 +17,8 @@ import { fleetColumns, needsAttention, type Row } from './rows'
 
 /** Rows are added on demand, so a large fleet draws as fast as a small one. */
 const ROWS = 50
+/** An outage holds every number at once, and the table must stay in sight. */
+const BANNERS = 3
 
 type Figure = Exclude<keyof Schemas['InstanceFigures'], 'id'>
 
@@ -37,6 +40,7 @@ export function Fleet() {
     (instance): Row => ({ instance, figures: figures.get(instance.id), tenant: tenants.nameOf(instance.tenantId) }),
   )
   const troubled = all.filter(needsAttention)
+  const held = all.filter(({ instance }) => instance.holds.length)
   // A phone number is found however it is spaced.
   const term = /^\+?[\d ]+$/.test(search) ? search.replace(/\D/g, '') : search.toLowerCase()
   const found = (filter === 'all' ? all : troubled).filter(({ instance: { name, id, connectedPhone }, tenant }) =>
@@ -56,6 +60,14 @@ export function Fleet() {
         )}
       </PageHeader>
       <ProblemNotice problem={overview.problem} retry={overview.reload} />
+      {held.slice(0, BANNERS).map(({ instance }) => (
+        <HoldBanners key={instance.id} instance={instance} named />
+      ))}
+      {held.length > BANNERS && (
+        <Notice tone="warn" title={`Messages wait on ${count(held.length)} numbers in all`}>
+          Choose Need attention to see them.
+        </Notice>
+      )}
       <Stats
         stats={[
           {

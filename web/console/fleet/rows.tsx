@@ -17,6 +17,7 @@ export const needsAttention = ({ instance, figures }: Row): boolean =>
   instance.status !== 'connected' ||
   instance.risk !== 'low' ||
   instance.paused ||
+  instance.holds.length > 0 ||
   Boolean(figures?.failingDeliveries || figures?.deadDeliveries)
 
 function webhooks({ instance, figures }: Row) {
@@ -37,6 +38,12 @@ function state(row: Row) {
   return (
     <>
       <StateBadge instance={instance} />
+      {instance.holds.length > 0 && (
+        <>
+          {' '}
+          <Badge tone="warn">Held</Badge>
+        </>
+      )}
       <span class="phone-only">
         {(instance.risk !== 'low' || instance.paused) && <RiskBadge {...instance} />}
         {Boolean(figures?.failingDeliveries || figures?.deadDeliveries) && webhooks(row)}

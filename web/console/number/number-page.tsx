@@ -2,6 +2,7 @@ import type { FunctionComponent } from 'preact'
 import { address, words } from '../../shared/format'
 import { Empty } from '../../shared/notice'
 import { Inbox } from '../inbox/inbox'
+import { HoldBanners } from '../parts/holds'
 import { PageHeader } from '../parts/layout'
 import { RiskBadge, StateBadge } from '../parts/status'
 import { Settings } from '../settings/settings'
@@ -48,6 +49,7 @@ export function NumberPage({ id, tab = 'overview', detail }: { id: string; tab?:
         <StateBadge instance={instance} />
         <RiskBadge {...instance} />
       </PageHeader>
+      <HoldBanners instance={instance} />
       <nav class="tabs" aria-label="This number">
         {[...TABS.keys()].map((name) => (
           <a key={name} href={href('numbers', id, name)} aria-current={name === tab ? 'page' : undefined}>
