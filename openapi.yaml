@@ -1319,7 +1319,7 @@ paths:
       operationId: setWebhook
       tags: [Webhooks]
       summary: Set the instance webhook
-      description: Sets or clears the URL. Deliveries that are still waiting go to the new one.
+      description: Changes the keys that the request carries. Deliveries that are still waiting go to the new URL.
       requestBody:
         required: true
         content:
@@ -1332,6 +1332,7 @@ paths:
                   nullable: true
                   maxLength: 2048
                   description: Where inbound messages are posted. Empty or null falls back to `DEFAULT_WEBHOOK_URL`.
+                followRedirects: { $ref: "#/components/schemas/FollowRedirects" }
             example: { webhookUrl: https://bot.example.com/whatsapp }
       responses:
         "200":
@@ -1351,7 +1352,7 @@ paths:
       description: Posts one signed, made-up message and reports the answer. Nothing goes to WhatsApp.
       responses:
         "200":
-          description: What happened. `success` is true for a 2xx answer.
+          description: What happened. `success` is true if a real message would count as delivered.
           content:
             application/json:
               schema:
@@ -1363,7 +1364,9 @@ paths:
                   message: { type: string }
                   responseStatus: { type: integer }
                   responseBody: { description: "The answer as JSON, or its first 500 characters." }
-                  error: { type: string, description: Why no answer came. }
+                  error: { type: string, description: "Why it failed, with the start of any answer." }
+                  warning: { type: string, description: "What is amiss with a successful answer, with its start." }
+                  reply: { type: string, description: The text that a customer would have been sent. }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -1457,6 +1460,7 @@ paths:
                   maxProperties: 20
                 enabled: { type: boolean }
                 includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
+                followRedirects: { $ref: "#/components/schemas/FollowRedirects" }
             example: { url: https://crm.example.com/events, events: [message.received, message.status] }
       responses:
         "201":
@@ -1521,6 +1525,7 @@ paths:
                   maxProperties: 20
                 enabled: { type: boolean }
                 includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
+                followRedirects: { $ref: "#/components/schemas/FollowRedirects" }
             example: { enabled: false }
       responses:
         "200":
@@ -7573,7 +7578,13 @@ components:
         instanceWebhookUrl: { type: string, nullable: true }
         effectiveWebhookUrl: { type: string, nullable: true, description: Where messages go. }
         usingGlobalDefault: { type: boolean }
+        followRedirects: { $ref: "#/components/schemas/FollowRedirects" }
         message: { type: string }
+    FollowRedirects:
+      type: boolean
+      description: >-
+        Follow up to 5 redirects to the answer, each through the address guard: 301, 302 and 303 with a GET, 307 and 308
+        with the same POST. The signature, password and custom headers never go to another origin. Starts as false.
     Secret:
       type: object
       required: [success, secret]
@@ -7930,6 +7941,7 @@ components:
           maxProperties: 20
         enabled: { type: boolean }
         includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
+        followRedirects: { $ref: "#/components/schemas/FollowRedirects" }
         createdAt: { type: string, format: date-time }
     Delivery:
       type: object
@@ -7951,7 +7963,9 @@ components:
               status: { type: integer, nullable: true, description: The receiver's HTTP status. }
               durationMs: { type: integer }
               error: { type: string, nullable: true }
-          description: The latest tries, oldest first.
+              warning: { type: string, nullable: true, description: What was amiss with a successful answer. }
+          description: The latest tries, oldest first. In the last ten, an error or warning ends with the start of the answer.
+        warning: { type: string, nullable: true, description: "The last try's warning, such as why no reply was sent." }
         nextAttemptAt: { type: string, nullable: true, format: date-time }
         createdAt: { type: string, format: date-time }
     DeliveryWithPayload:
@@ -7974,7 +7988,9 @@ components:
               status: { type: integer, nullable: true, description: The receiver's HTTP status. }
               durationMs: { type: integer }
               error: { type: string, nullable: true }
-          description: The latest tries, oldest first.
+              warning: { type: string, nullable: true, description: What was amiss with a successful answer. }
+          description: The latest tries, oldest first. In the last ten, an error or warning ends with the start of the answer.
+        warning: { type: string, nullable: true, description: "The last try's warning, such as why no reply was sent." }
         nextAttemptAt: { type: string, nullable: true, format: date-time }
         createdAt: { type: string, format: date-time }
         payload: { type: object, additionalProperties: true, description: The body that is posted. }

@@ -735,7 +735,7 @@ export interface paths {
         get: operations["getWebhook"];
         /**
          * Set the instance webhook
-         * @description Sets or clears the URL. Deliveries that are still waiting go to the new one.
+         * @description Changes the keys that the request carries. Deliveries that are still waiting go to the new URL.
          */
         put: operations["setWebhook"];
         post?: never;
@@ -4664,8 +4664,11 @@ export interface components {
             /** @description Where messages go. */
             effectiveWebhookUrl: string | null;
             usingGlobalDefault: boolean;
+            followRedirects?: components["schemas"]["FollowRedirects"];
             message?: string;
         };
+        /** @description Follow up to 5 redirects to the answer, each through the address guard: 301, 302 and 303 with a GET, 307 and 308 with the same POST. The signature, password and custom headers never go to another origin. Starts as false. */
+        FollowRedirects: boolean;
         Secret: {
             success: boolean;
             /** @description A Standard Webhooks secret, starting with `whsec_`. */
@@ -4964,6 +4967,7 @@ export interface components {
             enabled: boolean;
             /** @description Add the whole message as `data.raw` to events that show one. */
             includeRaw?: boolean;
+            followRedirects?: components["schemas"]["FollowRedirects"];
             /** Format: date-time */
             createdAt: string;
         };
@@ -4977,7 +4981,7 @@ export interface components {
             /** @enum {string} */
             state: "pending" | "delivered" | "dead";
             attempts: number;
-            /** @description The latest tries, oldest first. */
+            /** @description The latest tries, oldest first. In the last ten, an error or warning ends with the start of the answer. */
             tries: {
                 /** Format: date-time */
                 at: string;
@@ -4985,7 +4989,11 @@ export interface components {
                 status: number | null;
                 durationMs: number;
                 error: string | null;
+                /** @description What was amiss with a successful answer. */
+                warning?: string | null;
             }[];
+            /** @description The last try's warning, such as why no reply was sent. */
+            warning?: string | null;
             /** Format: date-time */
             nextAttemptAt: string | null;
             /** Format: date-time */
@@ -5001,7 +5009,7 @@ export interface components {
             /** @enum {string} */
             state: "pending" | "delivered" | "dead";
             attempts: number;
-            /** @description The latest tries, oldest first. */
+            /** @description The latest tries, oldest first. In the last ten, an error or warning ends with the start of the answer. */
             tries: {
                 /** Format: date-time */
                 at: string;
@@ -5009,7 +5017,11 @@ export interface components {
                 status: number | null;
                 durationMs: number;
                 error: string | null;
+                /** @description What was amiss with a successful answer. */
+                warning?: string | null;
             }[];
+            /** @description The last try's warning, such as why no reply was sent. */
+            warning?: string | null;
             /** Format: date-time */
             nextAttemptAt: string | null;
             /** Format: date-time */
@@ -7741,6 +7753,7 @@ export interface operations {
                 "application/json": {
                     /** @description Where inbound messages are posted. Empty or null falls back to `DEFAULT_WEBHOOK_URL`. */
                     webhookUrl?: string | null;
+                    followRedirects?: components["schemas"]["FollowRedirects"];
                 };
             };
         };
@@ -7772,7 +7785,7 @@ export interface operations {
         };
         requestBody?: never;
         responses: {
-            /** @description What happened. `success` is true for a 2xx answer. */
+            /** @description What happened. `success` is true if a real message would count as delivered. */
             200: {
                 headers: {
                     [name: string]: unknown;
@@ -7785,8 +7798,12 @@ export interface operations {
                         responseStatus?: number;
                         /** @description The answer as JSON, or its first 500 characters. */
                         responseBody?: unknown;
-                        /** @description Why no answer came. */
+                        /** @description Why it failed, with the start of any answer. */
                         error?: string;
+                        /** @description What is amiss with a successful answer, with its start. */
+                        warning?: string;
+                        /** @description The text that a customer would have been sent. */
+                        reply?: string;
                     };
                 };
             };
@@ -7908,6 +7925,7 @@ export interface operations {
                     enabled?: boolean;
                     /** @description Add the whole message as `data.raw` to events that show one. */
                     includeRaw?: boolean;
+                    followRedirects?: components["schemas"]["FollowRedirects"];
                 };
             };
         };
@@ -7988,6 +8006,7 @@ export interface operations {
                     enabled?: boolean;
                     /** @description Add the whole message as `data.raw` to events that show one. */
                     includeRaw?: boolean;
+                    followRedirects?: components["schemas"]["FollowRedirects"];
                 };
             };
         };

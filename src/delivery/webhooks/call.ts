@@ -1,23 +1,46 @@
 import { messageOf } from '../../platform/base/errors.js'
-import type { HttpClient } from '../../platform/net/http-client.js'
-import { retryAfterMs } from './answer.js'
+import { type Answer, type HttpClient, TimedOut } from '../../platform/net/http-client.js'
+import { isRedirect } from '../../platform/net/redirect.js'
+import { hasNothingToReturn, readAnswer, retryAfterMs } from './answer.js'
 import type { Endpoint } from './endpoints.js'
 import { signedHeaders } from './signing.js'
-
-/** One try, as the delivery log keeps it. */
-export interface Try {
-  at: number
-  /** Null when no answer came. */
-  status: number | null
-  durationMs: number
-  /** Null for a success. */
-  error: string | null
-}
+import { type Try, withoutSecrets, wordsOf } from './tries.js'
 
 export interface Call extends Try {
   body: string
   retryAfterMs: number
+  /** The text that the answer asks to have sent. */
+  reply?: string
+  timedOut?: boolean
 }
+
+type Result = Omit<Call, 'at' | 'durationMs'>
+
+const MOVED = 'the receiver has moved (301), and its new address was fetched without the payload: correct the URL'
+
+function errorOf({ status, redirected }: Answer, { followRedirects }: Endpoint): string {
+  const answered = `the receiver answered ${status}${redirected ? ' after a redirect' : ''}`
+  if (!isRedirect(status)) return answered
+  if (followRedirects) return `${answered} without a Location`
+  return `${answered}, and redirects are not followed: correct the URL, or set followRedirects to true`
+}
+
+function resultOf(answer: Answer, endpoint: Endpoint): Result {
+  const { status, text } = answer
+  const taken = { status, error: null, body: text, retryAfterMs: 0 }
+  const words = (): string | undefined => wordsOf(withoutSecrets(text, endpoint))
+  if (hasNothingToReturn(status, text)) return taken
+  if (status < 200 || status >= 300) {
+    const wait = retryAfterMs(answer.retryAfter, Date.now())
+    return { ...taken, error: errorOf(answer, endpoint), words: words(), retryAfterMs: wait }
+  }
+  const reading = endpoint.mayReply ? readAnswer(answer) : {}
+  // A receiver that has only moved never saw the post. One that replies evidently did.
+  const warning = answer.moved && !reading.reply ? MOVED : reading.warning
+  return { ...taken, reply: reading.reply, ...(warning && { warning, words: words() }) }
+}
+
+export const unanswered = (error: string): Result => ({ status: null, error, body: '', retryAfterMs: 0 })
 
 export class WebhookCaller {
   constructor(
@@ -27,33 +50,20 @@ export class WebhookCaller {
 
   /** Posts one signed payload. It never rejects: a failure is part of the result. */
   async call(
-    { url, secrets, headers, trusted, timeoutMs }: Endpoint,
+    endpoint: Endpoint,
     { id, payload }: { id: string; payload: string },
     signal?: AbortSignal,
   ): Promise<Call> {
+    const { url, secrets, headers = {}, trusted, timeoutMs, followRedirects } = endpoint
     const at = Date.now()
+    const bodyHeaders = signedHeaders(secrets, id, payload)
     const result = await this.http
-      .post({
-        url,
-        trusted,
-        signal,
-        body: payload,
-        headers: { ...headers, ...signedHeaders(secrets, id, payload) },
-        timeoutMs,
-      })
-      .then(
-        ({ status, text, retryAfter }) => {
-          const redirect = status >= 300 && status < 400 ? ', and redirects are not followed' : ''
-          const error = status >= 200 && status < 300 ? null : `the receiver answered ${status}${redirect}`
-          return { status, error, body: text, retryAfterMs: retryAfterMs(retryAfter, Date.now()) }
-        },
-        (error: unknown) => ({
-          status: null,
-          error: messageOf(error) || 'the connection failed',
-          body: '',
-          retryAfterMs: 0,
-        }),
-      )
+      .post({ url, trusted, signal, body: payload, headers, bodyHeaders, timeoutMs, followRedirects })
+      .then((answer) => resultOf(answer, endpoint))
+      .catch((error: unknown) => ({
+        ...unanswered(messageOf(error) || 'the connection failed'),
+        timedOut: error instanceof TimedOut,
+      }))
     const durationMs = Date.now() - at
     this.onTried(durationMs, !result.error)
     return { ...result, at, durationMs }

@@ -2,22 +2,31 @@ import { sql } from 'kysely'
 import type { Logger } from 'pino'
 import { persist } from '../../platform/base/persist.js'
 import { Pump } from '../../platform/base/pump.js'
+import { within } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import type { Activity } from '../activity.js'
-import type { Call, WebhookCaller } from './call.js'
+import { type Call, unanswered, type WebhookCaller } from './call.js'
 import type { Endpoints } from './endpoints.js'
 import { advance, type Delivery, inLine, pullForward } from './lines.js'
 import { type OnAnswer, recordFailure, recordSuccess } from './outcome.js'
+import { headStartMs, triesLaterAfter, triesNextBeside } from './suspicion.js'
 
-/** Calls under way to one endpoint, each for another chat. */
+/** How many chats may have a call under way to one endpoint. */
 const MAX_CALLS = 32
 
 interface Look {
   instanceId: string
   endpoint: string
   now: number
+}
+
+interface Tried {
+  delivery: Delivery
+  call: Call
+  /** There is nowhere to try again. */
+  final: boolean
 }
 
 const owed = (db: Db, { instanceId, endpoint }: Look) =>
@@ -110,58 +119,86 @@ export class Courier {
     this.#busy.set(delivery.seq, { chat: delivery.aside ? `aside/${delivery.seq}` : delivery.chat, done })
   }
 
-  async #deliver(delivery: Delivery): Promise<void> {
-    const call = await this.#try(delivery)
-    if (!call?.error || delivery.aside || !this.#looksPoisoned(delivery, call)) return
-    // A receiver that is down refuses everything, and the order must hold. One that takes a later payload right
-    // after refusing this one has a quarrel with this one only, which then steps out of line.
-    const follower = await inLine(this.needs.store.db, delivery)
+  async #deliver(head: Delivery): Promise<void> {
+    const { timings, endpoints } = this.needs
+    const limits = { holdMs: timings.poisonHoldMs, timeoutMs: endpoints.find(this.name)?.timeoutMs ?? 0 }
+    const beside = triesNextBeside(head, limits)
+    const calling = this.#try(head)
+    const [first, second] = await Promise.all([
+      calling,
+      beside ? this.#tryBeside(head, calling, headStartMs(limits.timeoutMs)) : undefined,
+    ])
+    if (!first) return
+    // In one write and in order, so that the head's reply is first if both were answered.
+    const stored = await this.#store(async (tx) => {
+      await this.#record(tx, first)
+      if (second) await this.#record(tx, second, first.call.error ? head : undefined)
+    })
+    if (!stored || second || !first.call.error) return
+    if (!triesLaterAfter(head, first.call, limits, this.#succeededAt)) return
+    const later = await this.#tryFollower(head, 'attempts')
+    if (later) await this.#store((tx) => this.#record(tx, later, head))
+  }
+
+  /** Only the very next in line will do, since the head may yet succeed. */
+  async #tryBeside(head: Delivery, calling: Promise<unknown>, afterMs: number): Promise<Tried | undefined> {
+    let open = true
+    await within(
+      afterMs,
+      calling.finally(() => {
+        open = false
+      }),
+    )
+    return open ? this.#tryFollower(head, 'seq') : undefined
+  }
+
+  async #tryFollower(head: Delivery, least: 'seq' | 'attempts'): Promise<Tried | undefined> {
+    const { store, signal, log } = this.needs
+    const follower = await inLine(store.db, head)
       .selectAll()
-      .where('seq', '>', delivery.seq)
-      .orderBy('attempts')
+      .where('seq', '>', head.seq)
+      .orderBy(least)
       .orderBy('seq')
       .limit(1)
       .executeTakeFirst()
-    if (!follower || follower.not_before > Date.now() || this.needs.signal.aborted) return
-    await this.#try(follower, async (tx) => {
-      await tx.db.updateTable('deliveries').set({ aside: 1 }).where('seq', '=', delivery.seq).execute()
-      await advance(tx, delivery)
-    })
+      // The head's outcome must be stored all the same.
+      .catch((err) => void log.warn({ err }, 'the next webhook in line could not be read'))
+    if (!follower || follower.not_before > Date.now() || signal.aborted) return undefined
+    return this.#try(follower)
   }
 
-  #looksPoisoned({ failing_since }: Delivery, call: Call): boolean {
-    const held = failing_since !== null && Date.now() - failing_since >= this.needs.timings.poisonHoldMs
-    // Without an answer, only another chat's success shows that the receiver was up.
-    return (
-      held &&
-      !call.retryAfterMs &&
-      (call.status !== null || this.#succeededAt >= call.at || /closed|reset|hang up/i.test(call.error ?? ''))
-    )
-  }
-
-  /** Undefined when the gateway stopped before the outcome was stored. */
-  async #try(delivery: Delivery, onSuccess?: (tx: Tx) => Promise<void>): Promise<Call | undefined> {
-    const { store, log, timings, signal, endpoints, caller, activity, onAnswer } = this.needs
-    const endpoint = endpoints.find(this.name)
-    const call: Call = endpoint
-      ? await caller.call(endpoint, delivery, this.cutOff)
-      : { at: Date.now(), status: null, durationMs: 0, error: 'no URL is set', body: '', retryAfterMs: 0 }
+  /** Undefined when the gateway's stop cut the call off. */
+  async #try(delivery: Delivery): Promise<Tried | undefined> {
+    const endpoint = this.needs.endpoints.find(this.name)
+    const call = endpoint
+      ? await this.needs.caller.call(endpoint, delivery, this.cutOff)
+      : { ...unanswered('no URL is set'), at: Date.now(), durationMs: 0 }
     if (call.error && this.cutOff.aborted) return undefined
-    if (call.error) this.#troubled = true
-    else this.#succeededAt = Date.now()
-    const recovered =
-      !call.error && this.#troubled && (delivery.attempts > 0 || call.at - this.#pulledAt > timings.poisonHoldMs)
-    if (recovered) this.#pulledAt = call.at
-    const record = async (tx: Tx): Promise<Call> => {
-      if (call.error) {
-        await recordFailure(tx, delivery.seq, call, { final: !endpoint, timings, activity })
-        return call
-      }
-      await recordSuccess(tx, delivery, call, onAnswer)
-      await onSuccess?.(tx)
-      if (recovered) await pullForward(tx, delivery)
-      return call
+    if (!call.error) this.#succeededAt = Date.now()
+    return { delivery, call, final: !endpoint }
+  }
+
+  /** False when the gateway stopped first. */
+  async #store(change: (tx: Tx) => Promise<void>): Promise<boolean> {
+    const { store, signal, log } = this.needs
+    return Boolean(await persist(() => store.write(change).then(() => true), signal, log))
+  }
+
+  /** `overtaken` is the failing head of the line, which a success sets aside. */
+  async #record(tx: Tx, { delivery, call, final }: Tried, overtaken?: Delivery): Promise<void> {
+    const { timings, activity, onAnswer } = this.needs
+    if (call.error) {
+      this.#troubled = true
+      return recordFailure(tx, delivery.seq, call, { final, timings, activity })
     }
-    return persist(() => store.write(record), signal, log)
+    await recordSuccess(tx, delivery, call, { onAnswer, activity })
+    if (overtaken) {
+      await tx.db.updateTable('deliveries').set({ aside: 1 }).where('seq', '=', overtaken.seq).execute()
+      await advance(tx, overtaken)
+    }
+    const recovered = this.#troubled && (delivery.attempts > 0 || call.at - this.#pulledAt > timings.poisonHoldMs)
+    if (!recovered) return
+    this.#pulledAt = call.at
+    await pullForward(tx, delivery)
   }
 }

@@ -2,14 +2,15 @@ import { badRequest, notFound } from '../../platform/base/errors.js'
 import { type Page, type PageRequest, pageSize, readCursor, toPage } from '../../platform/base/page.js'
 import { iso, isoOrNull } from '../../platform/base/time.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
-import type { Try } from './call.js'
 import type { Endpoints } from './endpoints.js'
 import { type Delivery, type Line, realign } from './lines.js'
 import type { Outbox } from './outbox.js'
+import { triesIn, tryView } from './tries.js'
 
 const FRESH = { state: 'pending', aside: 0, failing_since: null, not_before: 0, next_at: null } as const
 
 function deliveryView(row: Delivery) {
+  const tries = triesIn(row.tries).map(tryView)
   return {
     id: row.id,
     endpoint: row.endpoint,
@@ -17,7 +18,8 @@ function deliveryView(row: Delivery) {
     chatJid: row.chat || null,
     state: row.state,
     attempts: row.attempts,
-    tries: (JSON.parse(row.tries) as Try[]).map((each) => ({ ...each, at: iso(each.at) })),
+    tries,
+    warning: tries.at(-1)?.warning ?? null,
     nextAttemptAt: isoOrNull(row.next_at),
     createdAt: iso(row.created_at),
   }

@@ -10,6 +10,9 @@ export interface Endpoint {
   trusted?: boolean
   paused?: boolean
   includeRaw?: boolean
+  followRedirects?: boolean
+  /** Whether its answer is read for a reply. */
+  mayReply?: boolean
 }
 
 /** The two webhooks that every instance can have beside its subscriptions. */
@@ -20,6 +23,7 @@ export interface WebhookSettings {
   secrets: Secrets
   timeoutMs: number
   includeRaw: boolean
+  followRedirects: boolean
 }
 
 /** Where an instance's webhooks go. Asked at each try, so that a backlog follows a corrected URL. */
@@ -32,12 +36,12 @@ export class Endpoints {
 
   /** `name` is `instance`, `alert` or a subscription's id. */
   find(name: string): Endpoint | undefined {
-    const { urls, secrets, timeoutMs, includeRaw } = this.settings()
+    const { urls, ...shared } = this.settings()
     if (name === 'instance' || name === 'alert') {
       const url = urls[name] || this.defaults[name]
-      return url ? { url, secrets, timeoutMs, includeRaw, trusted: !urls[name] } : undefined
+      return url ? { ...shared, url, trusted: !urls[name], mayReply: name === 'instance' } : undefined
     }
     const subscription = this.subscriptions.get(name)
-    return subscription && { ...subscription, timeoutMs, paused: !subscription.enabled }
+    return subscription && { ...subscription, timeoutMs: shared.timeoutMs, paused: !subscription.enabled }
   }
 }

@@ -7,8 +7,10 @@ import type { Erasure } from '../../records/contacts/erasure.js'
 import { Courier, type CourierNeeds } from './courier.js'
 import { advance, type Delivery, headOf, PENDING, pullForward, realign } from './lines.js'
 import type { ReplyTo } from './outcome.js'
+import { withoutWords } from './tries.js'
 
 const DRAIN_MS = 5 * SECOND
+const ERASURE_BATCH = 200
 
 export interface NewDelivery {
   endpoint: string
@@ -115,6 +117,39 @@ export class Outbox {
       }
     }
     erasure.erased.deliveries += await erasure.sweep({ table: 'deliveries', text: 'payload', erase })
+    await this.#eraseWords(erasure)
+  }
+
+  /** What a receiver said of someone else's message may name the contact, or repeat a quote of them in a group. */
+  async #eraseWords(erasure: Erasure): Promise<void> {
+    const { store, instanceId } = this.needs
+    const erase = async ({ db }: Tx, seqs: number[]): Promise<void> => {
+      for (const { seq, tries } of await db
+        .selectFrom('deliveries')
+        .select(['seq', 'tries'])
+        .where('seq', 'in', seqs)
+        .execute()) {
+        await db
+          .updateTable('deliveries')
+          .set({ tries: withoutWords(tries) })
+          .where('seq', '=', seq)
+          .execute()
+      }
+    }
+    await erasure.sweep({ table: 'deliveries', text: 'tries', erase })
+    const groups = [...erasure.written.keys()]
+    if (!groups.length) return
+    const quoting = store.db
+      .selectFrom('deliveries')
+      .select('seq')
+      .where('instance_id', '=', instanceId)
+      .where('chat', 'in', groups)
+      .where('tries', 'like', '%"words":%')
+    const seqs = (await quoting.execute()).map(({ seq }) => seq)
+    while (seqs.length) {
+      const batch = seqs.splice(0, ERASURE_BATCH)
+      await store.write((tx) => erase(tx, batch))
+    }
   }
 
   /** Tries an endpoint's backlog now, after a change to it. */

@@ -3,13 +3,12 @@ import { prepared } from '../../platform/db/prepared.js'
 import type { Tx } from '../../platform/db/store.js'
 import type { MessageRef } from '../../whatsapp/types.js'
 import type { Activity } from '../activity.js'
-import { replyIn } from './answer.js'
-import type { Call, Try } from './call.js'
+import type { Call } from './call.js'
 import { advance, type Delivery, headOf, inLine } from './lines.js'
+import { withTry } from './tries.js'
 
 /** The longest wait between tries, in units of the first: 15 minutes. */
 const MAX_BACKOFF = 900
-const TRIES_KEPT = 200
 
 /** The inbound message that a webhook's answer would be the reply to. */
 export interface ReplyTo {
@@ -25,13 +24,8 @@ export interface Answer extends ReplyTo {
 
 export type OnAnswer = (tx: Tx, answer: Answer) => Promise<void>
 
-function withTry({ attempts, tries }: Pick<Delivery, 'attempts' | 'tries'>, { at, status, durationMs, error }: Call) {
-  const log: Try[] = [...JSON.parse(tries), { at, status, durationMs, error }]
-  return { attempts: attempts + 1, tries: JSON.stringify(log.slice(-TRIES_KEPT)) }
-}
-
 const selectReplyTo = prepared((db, { seq }: Pick<Delivery, 'seq'>) =>
-  db.selectFrom('deliveries').select(['chat', 'reply_to']).where('seq', '=', seq),
+  db.selectFrom('deliveries').select(['chat', 'reply_to', 'attempts', 'tries']).where('seq', '=', seq),
 )
 
 const markDelivered = prepared((db, { seq, attempts, tries }: Pick<Delivery, 'seq' | 'attempts' | 'tries'>) =>
@@ -42,14 +36,20 @@ const markDelivered = prepared((db, { seq, attempts, tries }: Pick<Delivery, 'se
 )
 
 /** The answer is handed on in the same write that ends the delivery, so one inbound message gets one reply. */
-export async function recordSuccess(tx: Tx, delivery: Delivery, call: Call, onAnswer: OnAnswer): Promise<void> {
+export async function recordSuccess(
+  tx: Tx,
+  delivery: Delivery,
+  call: Call,
+  { onAnswer, activity }: { onAnswer: OnAnswer; activity: Activity },
+): Promise<void> {
   const { seq } = delivery
   // Read again: a person may have stepped in, or the chat been merged, while the receiver was thinking.
   const [row] = (await selectReplyTo(tx.db, { seq })).rows
   if (!row) return
-  await markDelivered(tx.db, { seq, ...withTry(delivery, call) })
+  await markDelivered(tx.db, { seq, ...withTry(row, call) })
   await advance(tx, { instance_id: delivery.instance_id, endpoint: delivery.endpoint, chat: row.chat })
-  const text = row.reply_to && replyIn(call.body)
+  const { reply: text, warning } = call
+  if (warning) tx.afterCommit(() => activity.add('warning', `Webhook ${delivery.id} was delivered, but ${warning}`))
   if (row.reply_to && text) await onAnswer(tx, { ...(JSON.parse(row.reply_to) as ReplyTo), chat: row.chat, text })
 }
 

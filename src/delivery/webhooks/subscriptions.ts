@@ -24,6 +24,7 @@ export interface SubscriptionFields {
   enabled: boolean
   /** Adds WhatsApp's whole message to the events that show one. */
   includeRaw?: boolean
+  followRedirects?: boolean
 }
 
 export interface Subscription extends SubscriptionFields {
@@ -37,9 +38,29 @@ export interface Subscription extends SubscriptionFields {
 
 /** Header values are often credentials, so they are never shown again. */
 export function subscriptionView(subscription: Subscription) {
-  const { id, instanceId, url, events, headers, enabled, includeRaw = false, createdAt } = subscription
+  const {
+    id,
+    instanceId,
+    url,
+    events,
+    headers,
+    enabled,
+    includeRaw = false,
+    followRedirects = false,
+    createdAt,
+  } = subscription
   const masked = Object.fromEntries(Object.keys(headers).map((name) => [name, HEADER_MASK]))
-  return { id, instanceId, url, events, headers: masked, enabled, includeRaw, createdAt: iso(createdAt) }
+  return {
+    id,
+    instanceId,
+    url,
+    events,
+    headers: masked,
+    enabled,
+    includeRaw,
+    followRedirects,
+    createdAt: iso(createdAt),
+  }
 }
 
 function readHeaders(given: Record<string, string>, before: Record<string, string>): Record<string, string> {
@@ -194,7 +215,7 @@ export class Subscriptions {
 
   async #patched(
     current: Subscription,
-    { url, events, headers, enabled, includeRaw }: Partial<SubscriptionFields>,
+    { url, events, headers, enabled, includeRaw, followRedirects }: Partial<SubscriptionFields>,
   ): Promise<Subscription> {
     if (url !== undefined) await this.http.check(url, 'url')
     return {
@@ -204,6 +225,7 @@ export class Subscriptions {
       headers: headers ? readHeaders(headers, current.headers) : current.headers,
       enabled: enabled ?? current.enabled,
       includeRaw: includeRaw ?? current.includeRaw ?? false,
+      followRedirects: followRedirects ?? current.followRedirects ?? false,
     }
   }
 

@@ -3,9 +3,10 @@ import { badRequest } from '../../platform/base/errors.js'
 import { iso } from '../../platform/base/time.js'
 import { newId } from '../../platform/base/tokens.js'
 import type { MessageView } from '../../records/archive/view.js'
-import type { WebhookCaller } from './call.js'
+import type { Call, WebhookCaller } from './call.js'
 import type { Endpoint } from './endpoints.js'
 import { instancePayload } from './instance-payload.js'
+import { tryView, withoutSecrets } from './tries.js'
 
 /** From a range that is reserved for fiction, so a bot that answers through the API reaches nobody. */
 const SENDER = phoneJid('447700900000')
@@ -18,6 +19,12 @@ function shownBody(body: string): unknown {
   } catch {
     return start
   }
+}
+
+function verdictOn({ status, error, warning }: Call): string {
+  if (error) return 'The test did not get through'
+  if (warning) return 'The webhook took the test, with a warning'
+  return status === 500 ? 'The workflow had nothing to return, which counts as a skip' : 'The webhook took the test'
 }
 
 /** Posts a made-up message to the instance webhook, signed like a real one. Its reply is shown and not sent. */
@@ -64,12 +71,15 @@ export async function testWebhook(
     event: 'test',
     ...(endpoint.includeRaw && { raw: { conversation: message.text } }),
   })
-  const { status, error, body } = await caller.call(endpoint, { id: newId('msg'), payload }, signal)
+  const call = await caller.call(endpoint, { id: newId('msg'), payload }, signal)
+  const { status, error, warning } = tryView(call)
   return {
     success: !error,
     webhookUrl: endpoint.url,
-    ...(status !== null && { responseStatus: status, responseBody: shownBody(body) }),
+    ...(status !== null && { responseStatus: status, responseBody: shownBody(withoutSecrets(call.body, endpoint)) }),
     ...(error && { error }),
-    message: error ? 'The test did not get through' : 'The webhook took the test',
+    ...(warning && { warning }),
+    ...(call.reply && { reply: call.reply }),
+    message: verdictOn(call),
   }
 }

@@ -30,6 +30,8 @@ export interface WantedProfile {
 
 export interface InstanceSettings extends GeneralSettings {
   webhookUrl: string | null
+  /** Whether the instance webhook and the alerts webhook may redirect. */
+  followRedirects: boolean
   webhookSecrets: Secrets
   behavior: Behavior
   handoff: HandoffSettings
@@ -50,6 +52,7 @@ export const defaultSettings = (): InstanceSettings => ({
   refusalStatus: 200,
   proxyUrl: null,
   webhookUrl: null,
+  followRedirects: false,
   webhookSecrets: newSecrets(),
   behavior: defaultBehavior(),
   handoff: defaultHandoff(),
@@ -72,6 +75,7 @@ export function storedSettings(stored: Partial<InstanceSettings>): InstanceSetti
 export interface InstancePatch extends Partial<GeneralSettings> {
   name?: string
   webhookUrl?: string | null
+  followRedirects?: boolean
   behaviorSettings?: Partial<BehaviorView>
   antiBanSettings?: Parameters<typeof applyLegacy>[1]
 }
@@ -117,6 +121,7 @@ export function applyPatch(current: InstanceSettings, patch: InstancePatch): Ins
     refusalStatus: patch.refusalStatus ?? current.refusalStatus,
     proxyUrl: sameProxy ? current.proxyUrl : url(patch.proxyUrl, current.proxyUrl),
     webhookUrl: url(patch.webhookUrl, current.webhookUrl),
+    followRedirects: patch.followRedirects ?? current.followRedirects,
     behavior: patch.behaviorSettings ? applyBehavior(current.behavior, patch.behaviorSettings) : current.behavior,
     antiBan: patch.antiBanSettings ? applyLegacy(current.antiBan, patch.antiBanSettings) : current.antiBan,
   }
@@ -127,4 +132,5 @@ export const webhookSettings = (settings: InstanceSettings): WebhookSettings => 
   secrets: settings.webhookSecrets,
   timeoutMs: settings.webhookTimeoutMs,
   includeRaw: settings.webhookIncludeRaw,
+  followRedirects: settings.followRedirects,
 })

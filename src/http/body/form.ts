@@ -1,6 +1,6 @@
 import { setImmediate as breathe } from 'node:timers/promises'
+import { decode, narrowEncodingOf } from '../../platform/base/charset.js'
 import { badRequest, invalidField, type Refusal } from '../../platform/base/errors.js'
-import { decode, narrowEncodingOf } from './charset.js'
 import { MAX_FORM_FIELDS, MAX_NAME_LENGTH, STRIDE } from './limits.js'
 
 export type Field = [name: string, value: string]

@@ -1,5 +1,5 @@
+import { charsetOf, decodeLabelled } from '../../platform/base/charset.js'
 import { badRequest, Refusal } from '../../platform/base/errors.js'
-import { charsetOf, decodeLabelled } from './charset.js'
 import { type Field, FormFields, nameTooLong, pacer, tooManyFields } from './form.js'
 import { MAX_FORM_FIELDS, MAX_NAME_LENGTH } from './limits.js'
 

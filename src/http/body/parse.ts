@@ -1,5 +1,5 @@
+import { charsetOf, decode, decodeLabelled, wideEncodingOf, withoutUtf8Mark } from '../../platform/base/charset.js'
 import { badRequest, Refusal } from '../../platform/base/errors.js'
-import { charsetOf, decode, decodeLabelled, wideEncodingOf, withoutUtf8Mark } from './charset.js'
 import { parseForm, unescapeBytes } from './form.js'
 import { parseJsonBody, QUOTES_HINT } from './json.js'
 import { MAX_BODY_BYTES } from './limits.js'

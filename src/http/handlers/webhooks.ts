@@ -14,9 +14,15 @@ export function webhookHandlers(services: Services) {
     return tenantId === DEFAULT_TENANT ? url : `${new URL(url).origin}/***`
   }
 
-  function view({ settings: { webhookUrl } }: Instance, caller: Caller): Schemas['WebhookConfig'] {
+  function view({ settings: { webhookUrl, followRedirects } }: Instance, caller: Caller): Schemas['WebhookConfig'] {
     const effectiveWebhookUrl = webhookUrl ?? defaultUrlFor(caller)
-    return { success: true, instanceWebhookUrl: webhookUrl, effectiveWebhookUrl, usingGlobalDefault: !webhookUrl }
+    return {
+      success: true,
+      instanceWebhookUrl: webhookUrl,
+      effectiveWebhookUrl,
+      usingGlobalDefault: !webhookUrl,
+      followRedirects,
+    }
   }
 
   return {

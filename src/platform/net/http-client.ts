@@ -8,28 +8,37 @@ import { badRequest, messageOf, Refusal } from '../base/errors.js'
 import { MINUTE, SECOND } from '../base/time.js'
 import { type AllowList, checkUrl, parseUrl } from './address-policy.js'
 import { dispatcherOver } from './agents.js'
+import { type AnswerText, readAnswerText } from './answer-text.js'
 import { packingsIn, unpacked } from './content-encoding.js'
 import { basicAuth, dialDirect, dialGuarded } from './dial.js'
-
-const MAX_ANSWER_BYTES = 256 * 1024
-const MAX_REDIRECTS = 5
+import { type Hop, isRedirect, MAX_REDIRECTS, nextHop } from './redirect.js'
 
 export interface Post {
   url: string
+  /** These go only to the origin of `url`. */
   headers: Record<string, string>
+  /** So do these, such as a signature, and only with the body. */
+  bodyHeaders?: Record<string, string>
+  /** JSON. */
   body: string
+  /** For the whole exchange, with any redirects. */
   timeoutMs: number
+  followRedirects?: boolean
   signal?: AbortSignal
   /** For the operator's own URLs, from the environment, which may be private. */
   trusted?: boolean
 }
 
-export interface Answer {
+export interface Answer extends AnswerText {
   status: number
   retryAfter?: string
-  /** The start of the body, up to 256 KB. */
-  text: string
+  redirected: boolean
+  /** A 301 turned the post into a GET. */
+  moved: boolean
 }
+
+/** A post whose time ran out. */
+export class TimedOut extends Error {}
 
 export interface Download {
   /** Unpacked, if it came with a Content-Encoding. */
@@ -64,10 +73,20 @@ function fileNameIn(disposition = ''): string | undefined {
   return filename && !extended ? unescapeName(filename) : filename
 }
 
+const encodingOf = (response: Dispatcher.ResponseData): string =>
+  [response.headers['content-encoding'] ?? []].flat().join()
+
+function headersFor({ atHome, body }: Hop, { url, headers, bodyHeaders }: Post): Record<string, string> {
+  const type = body === undefined ? undefined : { 'content-type': 'application/json' }
+  if (!atHome) return { ...type }
+  const authorization = basicAuth(new URL(url))
+  return { ...(authorization && { authorization }), ...headers, ...type, ...(type && bodyHeaders) }
+}
+
 function downloadOf(response: Dispatcher.ResponseData, url: URL, field: string): Download {
   const fileName = fileNameIn(header(response, 'content-disposition'))
   const about = { contentType: header(response, 'content-type'), fileName, url }
-  const packings = packingsIn([response.headers['content-encoding'] ?? []].flat().join())
+  const packings = packingsIn(encodingOf(response))
   // Some servers give a .gz file's own packing as its encoding.
   if (packings.at(-1) === 'gzip' && /\.t?gz$/i.test(fileName ?? url.pathname)) packings.pop()
   if (packings.length) return { ...about, body: unpacked(response.body, packings, field) }
@@ -93,38 +112,55 @@ export class HttpClient {
     return checkUrl(url, field, this.allow, protocols)
   }
 
-  /** Redirects are not followed: a signed payload goes to the address that was configured or nowhere. */
-  async post({ url, headers, body, timeoutMs, signal, trusted }: Post): Promise<Answer> {
+  async post(post: Post): Promise<Answer> {
+    const { timeoutMs, signal } = post
     const abort = new AbortController()
     const stop = (): void => abort.abort(new Error('the gateway is stopping'))
-    const timer = setTimeout(() => abort.abort(new Error(`no answer within ${timeoutMs / SECOND} s`)), timeoutMs)
+    const timer = setTimeout(() => abort.abort(new TimedOut(`no answer within ${timeoutMs / SECOND} s`)), timeoutMs)
     // One signal serves every delivery in flight.
     if (signal) setMaxListeners(0, signal)
     signal?.addEventListener('abort', stop)
     if (signal?.aborted) stop()
     try {
       abort.signal.throwIfAborted()
-      const request = (trusted ? this.#trusted : this.#guarded).request({
-        ...target(new URL(url), headers),
-        method: 'POST',
-        body,
-        signal: abort.signal,
-      })
       // undici looks at the signal only once it is connected, and a look-up or handshake can hang for longer.
-      const response = await Promise.race([request, rejectionOf(abort.signal)])
-      const chunks: Buffer[] = []
-      let size = 0
-      for await (const chunk of response.body as AsyncIterable<Buffer>) {
-        chunks.push(chunk)
-        size += chunk.length
-        if (size >= MAX_ANSWER_BYTES) break
-      }
-      const text = Buffer.concat(chunks, Math.min(size, MAX_ANSWER_BYTES)).toString()
-      return { status: response.statusCode, retryAfter: header(response, 'retry-after'), text }
+      return await Promise.race([rejectionOf(abort.signal), this.#exchange(post, abort.signal)])
     } finally {
       clearTimeout(timer)
       signal?.removeEventListener('abort', stop)
     }
+  }
+
+  async #exchange(post: Post, signal: AbortSignal): Promise<Answer> {
+    let hop: Hop = { url: new URL(post.url), body: post.body, atHome: true }
+    let response = await this.#request(hop, post, signal)
+    let moved = false
+    for (let redirects = 0; ; redirects++) {
+      const { statusCode: status, body } = response
+      const location = header(response, 'location')
+      if (!post.followRedirects || !isRedirect(status) || !location) {
+        const text = await readAnswerText(body, encodingOf(response), header(response, 'content-type'))
+        return { ...text, status, retryAfter: header(response, 'retry-after'), redirected: redirects > 0, moved }
+      }
+      discard(body)
+      if (redirects === MAX_REDIRECTS) throw new Error(`the receiver redirects more than ${MAX_REDIRECTS} times`)
+      moved ||= status === 301 && hop.body !== undefined
+      try {
+        hop = nextHop(hop, status, location)
+        response = await this.#request(hop, post, signal)
+      } catch (error) {
+        throw new Error(`the receiver's redirect (${status}) could not be followed: ${messageOf(error)}`)
+      }
+    }
+  }
+
+  #request(hop: Hop, post: Post, signal: AbortSignal): Promise<Dispatcher.ResponseData> {
+    return (post.trusted && hop.atHome ? this.#trusted : this.#guarded).request({
+      ...target(hop.url, headersFor(hop, post)),
+      method: hop.body === undefined ? 'GET' : 'POST',
+      body: hop.body,
+      signal,
+    })
   }
 
   async download(address: string, field: string): Promise<Download> {

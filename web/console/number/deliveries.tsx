@@ -20,7 +20,8 @@ const FILTERS = [
   ['dead', 'Dead letters'],
 ] as const
 
-function stateOf({ state, attempts }: Delivery) {
+function stateOf({ state, attempts, warning }: Delivery) {
+  if (state === 'delivered' && warning) return <Badge tone="warn">Warning</Badge>
   if (state === 'delivered') return <Badge tone="good">Delivered</Badge>
   if (state === 'dead') return <Badge tone="bad">Dead</Badge>
   return attempts ? <Badge tone="warn">Retrying</Badge> : <Badge tone="plain">Waiting</Badge>
@@ -79,11 +80,11 @@ export function Deliveries() {
           {
             title: 'Event',
             look: 'main',
-            cell: ({ event, endpoint, tries }) => (
+            cell: ({ event, endpoint, tries, warning }) => (
               <>
                 <code class="clip">{event}</code>
                 <small class="clip">
-                  {tries.at(-1)?.error ?? (endpoint === 'instance' ? "The number's webhook" : endpoint)}
+                  {tries.at(-1)?.error ?? warning ?? (endpoint === 'instance' ? "The number's webhook" : endpoint)}
                 </small>
               </>
             ),

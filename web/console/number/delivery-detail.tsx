@@ -18,9 +18,9 @@ export function DeliveryDetail({ deliveryId }: { deliveryId: string }) {
           {tries
             .slice(-TRIES_SHOWN)
             .reverse()
-            .map(({ at, status, durationMs, error }) => (
+            .map(({ at, status, durationMs, error, warning }) => (
               <p key={at}>
-                {error ?? `Answered ${status}`}
+                {error ?? warning ?? `Answered ${status}`}
                 <small>
                   {dateTime(at)} · {durationMs} ms
                 </small>

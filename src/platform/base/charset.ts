@@ -1,8 +1,10 @@
 import { isAscii, isUtf8 } from 'node:buffer'
 import { setImmediate as breathe } from 'node:timers/promises'
-import { badRequest } from '../../platform/base/errors.js'
-import { unicodeFormOf } from '../../platform/base/text-file.js'
-import { STRIDE } from './limits.js'
+import { badRequest } from './errors.js'
+import { unicodeFormOf } from './text-file.js'
+
+/** How many bytes are decoded before other work gets a turn. */
+const STRIDE = 256 * 1024
 
 const CHARSET_HINT = 'Send it as UTF-8, or name what it is in: add "; charset=windows-1252" to the Content-Type.'
 
