@@ -203,6 +203,7 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     await page.getByLabel('Name', { exact: true }).fill('Front desk')
     await page.getByLabel('To stop').fill('stop, enough')
     await page.getByLabel('Adaptive rules').check()
+    await page.getByLabel('Answer factor').fill('2')
     for (const name of ['Webhook', 'Behaviour', 'Handoff', 'General', 'Limits', 'Opt-out keywords']) {
       const panel = page.getByRole('region', { name, exact: true })
       await button(panel, 'Save').click()
@@ -215,7 +216,7 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     t.equal((await ok(shop.get('/handoff/settings'))).settings.idleResumeMinutes, 45)
     t.same((await ok(shop.get('/handoff/settings'))).settings.automaticTexts, ['Hello, and welcome', 'We are closed'])
     t.strictSame((await ok(shop.get('/opt-outs/settings'))).settings.stopKeywords, ['stop', 'enough'])
-    t.ok((await ok(shop.get('/antiban-v2/config'))).config.enabled)
+    t.has((await ok(shop.get('/antiban-v2/config'))).config, { enabled: true, answerFactor: 2 })
     const before = hook.calls.length
     await button(page, 'Send a test').click()
     await page.locator('.notice.good').waitFor()
