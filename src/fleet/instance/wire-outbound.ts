@@ -57,7 +57,17 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
       wake()
     },
   })
-  const queue = new SendQueue({ instanceId, store, identities, topics, outcomes, backlog, behavior, onWork: wake })
+  const queue = new SendQueue({
+    instanceId,
+    store,
+    signal,
+    identities,
+    topics,
+    outcomes,
+    backlog,
+    behavior,
+    onWork: wake,
+  })
   const handoff = new Handoff({
     instanceId,
     store,
