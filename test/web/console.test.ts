@@ -184,9 +184,10 @@ await t.test('the pages in a browser', { skip }, async (t) => {
   await browser.test('a loop is shown, and the bot can be resumed', async (t) => {
     await ok(shop.put('/handoff/settings', { loopPauseMinutes: 30 }))
     const machine = world.customer()
+    const { connectedPhone } = (await ok(shop.get())).instance
     for (let turn = 0; turn < 20; turn++) {
       await ok(shop.send(machine, 'How can we help?'))
-      const id = await machine.send(shop.phone, 'We are away until Monday')
+      const id = await machine.send(connectedPhone, 'We are away until Monday')
       await until(async () => (await shop.get(`/messages/${id}`)).status === 200)
     }
     await sees(page, 'This contact seems to be a machine')
