@@ -200,3 +200,24 @@ await t.test("a bot's answer fails once it has waited too long, and a client's s
   await until(() => customer.inbox.length)
   t.same(textsOf(customer), ['Your invoice'])
 })
+
+await t.test('a send whose commit went through unheard still goes', async (t) => {
+  const customer = world.customer()
+  const { store, instances } = world.gateway.services
+  const send = { chat: customer.jid, origin: 'api', request: { draft: { type: 'text', text: 'Stored' } } }
+  await store.write((tx) => instances.get(shop.id).outbound.queue.add({ ...tx, afterCommit() {} }, send))
+  await until(() => customer.inbox.length)
+  t.same(textsOf(customer), ['Stored'])
+})
+
+await t.test('a synchronous urgent send waits for room that is near, ahead of the queue', async (t) => {
+  const shop = await linkGuarded(world, { overrides: { maxPerMinute: 1 } })
+  const [first, next, buyer] = [world.customer(), world.customer(), world.customer()]
+  t.equal(await shop.outcome(first), 'sent')
+  const steady = performance.now.bind(performance)
+  t.intercept(performance, 'now', { value: () => steady() + 58_000 })
+  await queue(shop, next, 'An offer')
+  t.has((await ok(shop.send(buyer, { message: 'Your code is 1234', priority: 'high' }))).result, { sent: true })
+  await queueWhere(shop, holdsAll(1, 'per_minute'))
+  t.same(next.inbox, [])
+})
