@@ -190,7 +190,7 @@ await t.test('the pages in a browser', { skip }, async (t) => {
       const id = await machine.send(connectedPhone, 'We are away until Monday')
       await until(async () => (await shop.get(`/messages/${id}`)).status === 200)
     }
-    await sees(page, 'This contact seems to be a machine')
+    await sees(page, /This contact seems to be a machine/)
     await button(page, 'Resume the bot').click()
     await button(page, 'Resume the bot').waitFor({ state: 'detached' })
     t.same((await ok(shop.get('/loops'))).chats, [])
