@@ -204,6 +204,7 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     await page.getByLabel('Name', { exact: true }).fill('Front desk')
     await page.getByLabel('To stop').fill('stop, enough')
     await page.getByLabel('Adaptive rules').check()
+    await page.getByLabel('Follow redirects').check()
     await page.getByLabel('Answer factor').fill('2')
     for (const name of ['Webhook', 'Behaviour', 'Handoff', 'General', 'Limits', 'Opt-out keywords']) {
       const panel = page.getByRole('region', { name, exact: true })
@@ -222,6 +223,15 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     await button(page, 'Send a test').click()
     await page.locator('.notice.good').waitFor()
     t.equal(hook.calls.length, before + 1)
+    t.ok((await ok(shop.get('/webhook'))).followRedirects)
+    const working = hook.answer
+    hook.answer = () => ({ output: 'Misplaced' })
+    await button(page, 'Send a test').click()
+    await sees(page, /only reply or text is read.*Misplaced/)
+    await customer.send(phone, 'Answered badly')
+    await follow(page, 'Deliveries')
+    await sees(page, 'Warning')
+    hook.answer = working
   })
 
   await browser.test('a pause and a cancellation ask first', async (t) => {
