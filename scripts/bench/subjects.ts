@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Sandbox } from '../../src/sandbox/index.js'
 import { apiClient, instanceClient, liftLimits, ok } from '../../test/support/client.js'
@@ -23,6 +24,8 @@ export interface Subject {
   connected(): Promise<number>
   /** Closes a number's socket and dials again, without the back-off that a lost connection has. */
   reconnect?(number: string): Promise<void>
+  /** The numbers that run on this node of a cluster. */
+  ownNumbers?(): Promise<string[]>
 }
 
 export function baseline({ node, sandbox, dataDir, webhookUrl }: Setting): Subject {
@@ -43,13 +46,15 @@ export function baseline({ node, sandbox, dataDir, webhookUrl }: Setting): Subje
 
 export interface GatewayOptions {
   databaseUrl?: string
+  /** Makes it a node of a cluster. */
+  cluster?: { redisUrl: string; port: number }
   /** A body for `PUT /antiban-v2/config`. Without one, anti-ban v2 is off. */
   antiBanV2?: object
 }
 
 export function gateway(
   { node, sandbox, dataDir, webhookUrl }: Setting,
-  { databaseUrl, antiBanV2 }: GatewayOptions = {},
+  { databaseUrl, cluster, antiBanV2 }: GatewayOptions = {},
 ): Subject {
   let child: Child
   const ids = new Map<string, string>()
@@ -63,6 +68,13 @@ export function gateway(
     RATE_LIMIT_PER_MINUTE: '0',
     OUTBOUND_ALLOW_HOSTS: '127.0.0.1',
     ...(databaseUrl && { DATABASE_URL: databaseUrl }),
+    ...(cluster && {
+      REDIS_URL: cluster.redisUrl,
+      PORT: String(cluster.port),
+      NODE_URL: `http://127.0.0.1:${cluster.port}`,
+      PUBLIC_URL: `http://127.0.0.1:${cluster.port}`,
+      MEDIA_DIR: join(dataDir, 'media'),
+    }),
   }
   return {
     async start() {
@@ -85,6 +97,11 @@ export function gateway(
       const instance = instanceClient(api, ids.get(phone))
       await ok(instance.post('/disconnect', {}))
       await ok(instance.post('/connect', {}))
+    },
+    async ownNumbers() {
+      const nodes: { url: string; instances: string[] }[] = (await ok(api.get('/api/cluster', {}))).nodes
+      const own = nodes.find(({ url }) => url === env.NODE_URL)
+      return [...ids].filter(([, id]) => own?.instances.includes(id)).map(([phone]) => phone)
     },
   }
 }
