@@ -1,18 +1,25 @@
 import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { apiClient, ok } from './client.js'
+import { startRelay } from './database-relay.js'
 import { childGateway } from './gateway.js'
 import { createDatabase, freePort, startPostgres, startRedis } from './servers.js'
 import { checkResponse } from './spec-check.js'
 import { KEY, startWorld, until } from './world.js'
 
-/** A world of three gateway processes on PostgreSQL and Redis. Its clients take the running nodes in turn, as a load balancer would. */
-export async function startCluster(t, env = {}) {
+/**
+ * A world of three gateway processes on PostgreSQL and Redis. Its clients take the running nodes in turn, as a load
+ * balancer would. With `delayMs`, the nodes reach the database through `world.relay`.
+ */
+export async function startCluster(t, env = {}, { delayMs } = {}) {
   const [postgres, redis] = await Promise.all([startPostgres(), startRedis()])
   t.teardown(() => Promise.all([postgres.remove(), redis.stop()]))
+  const database = await createDatabase(postgres.url)
+  const relay = delayMs === undefined ? undefined : await startRelay(database, { delayMs })
+  t.teardown(() => relay?.close())
   const world = await startWorld(t, {
     start: false,
-    env: { DATABASE_URL: await createDatabase(postgres.url), REDIS_URL: redis.url, ...env },
+    env: { DATABASE_URL: relay?.url ?? database, REDIS_URL: redis.url, ...env },
   })
   const nodes = []
   for (const name of ['a', 'b', 'c']) {
@@ -57,6 +64,7 @@ export async function startCluster(t, env = {}) {
   return Object.assign(world, {
     postgres,
     redis,
+    relay,
     nodes,
     describe,
     async ownerOf({ id }) {

@@ -25,7 +25,8 @@ const firstOfEach = (list) => [...new Set(list)]
  * went wrong. Each inbound text is answered by the webhook; each outbound one is queued under an Idempotency-Key by a
  * client that repeats its call until it gets an answer.
  *
- * `faults` maps a name to `{ times, strike({ number, customer, random, receiver }) }`; the customer is one of the number's.
+ * `faults` maps a name to `{ times, strike({ number, customer, numbers, random, receiver }) }`; the customer is one of
+ * the number's.
  */
 export async function faultRun(
   world,
@@ -85,7 +86,7 @@ export async function faultRun(
       await sleep(random() * 120)
       report(`${name} at message ${at}; ${arrived()} have reached the phones`)
       const { number, customer } = pick(chats)
-      await strike({ number, customer, random, receiver })
+      await strike({ number, customer, numbers, random, receiver })
     }
   }
   await Promise.all(chats.map(({ client }) => client))

@@ -1,10 +1,11 @@
-import { execFileSync, spawn, spawnSync } from 'node:child_process'
+import { execFile, spawn, spawnSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { promisify } from 'node:util'
 import { until } from './wait.js'
 
 const DEBIAN_POSTGRES = '/usr/lib/postgresql'
@@ -42,25 +43,25 @@ async function service(url, launch, readyLine, stopSignal) {
       await until(() => output.includes(readyLine) || child.exitCode !== null, `${url} to start`)
       if (child.exitCode !== null) throw new Error(output)
     },
-    async stop() {
-      if (child.exitCode === null && child.signalCode === null) await once(child.kill(stopSignal) && child, 'exit')
+    async stop(signal = stopSignal) {
+      if (child.exitCode === null && child.signalCode === null) await once(child.kill(signal) && child, 'exit')
     },
   }
   await server.start()
   return server
 }
 
-export async function startPostgres({ durable = false } = {}) {
+/** With `standbyOf`, a server's URL, the new server is a copy of that one and follows it. */
+export async function startPostgres({ durable = false, standbyOf = '' } = {}) {
   const dir = mkdtempSync(join(tmpdir(), 'wagate-postgres-'))
   // PostgreSQL refuses to run as root.
   const nobody = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {}
   if (nobody.uid) chownSync(dir, nobody.uid, nobody.gid)
   const options = { ...nobody, cwd: dir }
-  execFileSync(
-    postgresProgram('initdb'),
-    ['-D', dir, '-U', 'wagate', '-A', 'trust', '-E', 'UTF8', '--locale=C', '--no-sync'],
-    options,
-  )
+  const [program, ...args] = standbyOf
+    ? ['pg_basebackup', '-d', standbyOf, '--write-recovery-conf', '--checkpoint=fast', '--no-manifest']
+    : ['initdb', '-U', 'wagate', '-A', 'trust', '-E', 'UTF8', '--locale=C']
+  await promisify(execFile)(postgresProgram(program), ['-D', dir, '--no-sync', ...args], options)
   const port = await freePort()
   const settings = [
     `port=${port}`,
@@ -71,12 +72,7 @@ export async function startPostgres({ durable = false } = {}) {
   ]
   const launch = () =>
     spawn(postgresProgram('postgres'), ['-D', dir, ...settings.flatMap((each) => ['-c', each])], options)
-  const server = await service(
-    `postgres://wagate@127.0.0.1:${port}/postgres`,
-    launch,
-    'ready to accept connections',
-    'SIGINT',
-  )
+  const server = await service(`postgres://wagate@127.0.0.1:${port}/postgres`, launch, 'ready to accept', 'SIGINT')
   return { ...server, remove: () => server.stop().then(() => rmSync(dir, { recursive: true, force: true })) }
 }
 
