@@ -76,10 +76,11 @@ export async function startPostgres({ durable = false, standbyOf = '' } = {}) {
   return { ...server, remove: () => server.stop().then(() => rmSync(dir, { recursive: true, force: true })) }
 }
 
-export async function startRedis() {
+/** `settings` are further arguments of redis-server. */
+export async function startRedis(...settings) {
   const port = await freePort()
   const launch = () =>
-    spawn('redis-server', ['--port', String(port), '--bind', '127.0.0.1', '--save', ''], { cwd: tmpdir() })
+    spawn('redis-server', ['--port', String(port), '--bind', '127.0.0.1', '--save', '', ...settings], { cwd: tmpdir() })
   return service(`redis://127.0.0.1:${port}`, launch, 'Ready to accept connections', 'SIGKILL')
 }
 
