@@ -1,6 +1,6 @@
 import type { Rig } from './rig.js'
 
-function percentile(values: number[], share: number): number {
+export function percentile(values: number[], share: number): number {
   const sorted = values.toSorted((a, b) => a - b)
   return sorted[Math.max(Math.ceil(share * sorted.length) - 1, 0)] ?? Number.NaN
 }
@@ -8,14 +8,19 @@ function percentile(values: number[], share: number): number {
 export const median = (values: number[]): number => percentile(values, 0.5)
 
 /** Prints a figure, and how it stands to the limit that it must keep and to the one aimed at. */
-export function show(what: string, value: number, unit: string, must?: number, aim?: number): void {
-  const against = (name: string, limit?: number): string =>
-    limit === undefined ? '' : `  ${name} ${limit}: ${value <= limit ? 'met' : 'MISSED'}`
-  const figure = value.toFixed(value < 100 ? 2 : 0).padStart(8)
-  console.log(
-    `  ${what.padEnd(58)}${figure} ${unit.padEnd(4)}${against('limit', must)}${against('aim', aim)}`.trimEnd(),
-  )
-}
+const showing =
+  (meets: (value: number, limit: number) => boolean) =>
+  (what: string, value: number, unit: string, must?: number, aim?: number): void => {
+    const against = (name: string, limit?: number): string =>
+      limit === undefined ? '' : `  ${name} ${limit}: ${meets(value, limit) ? 'met' : 'MISSED'}`
+    const figure = value.toFixed(value < 100 ? 2 : 0).padStart(8)
+    console.log(
+      `  ${what.padEnd(58)}${figure} ${unit.padEnd(4)}${against('limit', must)}${against('aim', aim)}`.trimEnd(),
+    )
+  }
+
+export const show = showing((value, limit) => value <= limit)
+export const showAtLeast = showing((value, limit) => value >= limit)
 
 export interface Targets {
   /** The limit and the aim for the ratio of CPU per turn. */

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { missingServers, startPostgres } from '../../test/support/servers.js'
+import { missingServers } from '../../test/support/servers.js'
 import { until } from '../../test/support/wait.js'
 import { compareTurns, median, show, type Targets } from './figures.js'
+import { measurePostgres } from './postgres.js'
 import { type Effort, Rig } from './rig.js'
 import { baseline, gateway, type Setting, type Subject } from './subjects.js'
 
@@ -127,13 +128,9 @@ export class Measures {
   }
 
   async postgres(): Promise<void> {
-    const missing = missingServers('PostgreSQL')
+    const missing = missingServers('PostgreSQL', 'Redis')
     if (missing) return console.log(`  skipped: ${missing}`)
-    const server = await startPostgres({ durable: true })
-    await this.#compare(
-      ['SQLite', gateway],
-      ['PostgreSQL', (setting) => gateway(setting, { databaseUrl: server.url })],
-    ).finally(server.remove)
+    await measurePostgres(this.node, this.#effort)
   }
 
   antiban(): Promise<void> {

@@ -71,11 +71,12 @@ export class Traffic {
     return Promise.all(running)
   }
 
-  /** Keeps 30 turns under way. */
-  async flatOut(turns: number): Promise<void> {
+  /** Keeps 30 turns under way, on all numbers or on the given ones. */
+  async flatOut(turns: number, only?: string[]): Promise<void> {
+    const chats = only && this.#chats.filter(({ number }) => only.includes(number))
     let left = turns
     const work = async (): Promise<void> => {
-      while (left-- > 0) await this.#turn()
+      while (left-- > 0) await this.#turn(chats)
     }
     await Promise.all(Array.from({ length: 30 }, work))
   }
@@ -86,12 +87,12 @@ export class Traffic {
   }
 
   /** A customer waits for the reply before writing again. Plain Baileys can lose a reply that crosses a message. */
-  #turn(): Promise<number> {
+  #turn(chats = this.#chats): Promise<number> {
     const reference = this.#turns++
     // Every number has its first chat served before any has its second.
-    const numbers = this.#chats.length / CHATS_PER_NUMBER
+    const numbers = chats.length / CHATS_PER_NUMBER
     const at = (reference % numbers) * CHATS_PER_NUMBER + (Math.floor(reference / numbers) % CHATS_PER_NUMBER)
-    const { number, customer } = this.#chats[at] as { number: string; customer: Phone }
+    const { number, customer } = chats[at] as { number: string; customer: Phone }
     return this.#lanes.run(customer.number, () => this.#play(number, customer, reference))
   }
 
