@@ -1,13 +1,11 @@
 import { once } from 'node:events'
-import { createServer } from 'node:net'
-import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import t from 'tap'
 import WebSocket from 'ws'
 import { parseConfig } from '../../src/platform/config.js'
 import { instanceClient, ok } from '../support/client.js'
 import { startCluster } from '../support/cluster.js'
-import { freePort, missingServers, query } from '../support/servers.js'
+import { missingServers, query } from '../support/servers.js'
 import { KEY, runCli, until } from '../support/world.js'
 
 async function listen(t, node, search, headers = {}) {
@@ -161,17 +159,6 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
 
   await t.test('a gateway that is not part of the cluster is refused', async (t) => {
     t.match(await runCli(['serve'], { ...world.env, REDIS_URL: '' }), { code: 1, output: 'Another wagate process' })
-  })
-
-  await t.test('a node that cannot reach Redis says so and does not start', async (t) => {
-    const redis = createServer((socket) => socket.destroy())
-    await once(redis.listen(0, '127.0.0.1'), 'listening')
-    t.teardown(() => redis.close())
-    const REDIS_URL = `redis://127.0.0.1:${redis.address().port}`
-    const NODE_URL = `http://127.0.0.1:${await freePort()}`
-    const env = { ...world.env, REDIS_URL, NODE_URL, PUBLIC_URL: nodes[0].url, MEDIA_DIR: join(world.dataDir, 'media') }
-    t.match(await runCli(['serve'], env), { code: 1, output: 'REDIS_URL cannot be used' })
-    t.equal((await world.describe()).nodes.length, 3)
   })
 
   await t.test('a drain fills the others up to their cap, and only a rebalance moves numbers back', async (t) => {

@@ -1,10 +1,19 @@
 import { Redis } from 'ioredis'
 import type { Logger } from 'pino'
-import { messageOf, SetupError } from '../../platform/base/errors.js'
-import { MINUTE, SECOND } from '../../platform/base/time.js'
+import { SetupError } from '../../platform/base/errors.js'
+import { MINUTE, SECOND, within } from '../../platform/base/time.js'
 import type { Vault } from '../../platform/db/vault.js'
 
-/** Redis. All that passes through it can be lost: nodes also look at the database by themselves. */
+/** How long start-up waits for Redis, and how long a connection may owe an answer before it is replaced. */
+const PATIENCE_MS = 3 * SECOND
+
+/** Redis is there and refuses the login, which no waiting mends. */
+const REFUSED = /^(WRONGPASS|NOAUTH|NOPERM)/
+
+/**
+ * Redis, with no command newer than version 6.0. All that passes through it can be lost: nodes also look at the
+ * database by themselves.
+ */
 export class Bus<Message> {
   readonly #commands: Redis
   readonly #subscriber: Redis
@@ -17,24 +26,20 @@ export class Bus<Message> {
     private readonly vault: Vault,
     private readonly log: Logger,
   ) {
-    const options = { lazyConnect: true, retryStrategy: (tries: number) => Math.min(100 * tries, SECOND) }
-    this.#commands = new Redis(url, {
-      ...options,
+    const options = {
+      lazyConnect: true,
       enableOfflineQueue: false,
-      commandTimeout: SECOND,
       maxRetriesPerRequest: 0,
-    })
-    this.#subscriber = new Redis(url, { ...options, maxRetriesPerRequest: null }).on('error', () => {})
+      socketTimeout: PATIENCE_MS,
+      retryStrategy: (tries: number) => Math.min(100 * tries, SECOND),
+    }
+    this.#commands = new Redis(url, { ...options, commandTimeout: SECOND })
+    this.#subscriber = new Redis(url, { ...options, autoResubscribe: false }).on('error', () => {})
     this.#commands.on('ready', () => this.#setDown(undefined)).on('error', (error) => this.#setDown(error))
   }
 
+  /** Goes on without a Redis that is out of reach, and keeps trying to connect. */
   async start(hear: (message: Message) => void): Promise<void> {
-    try {
-      await Promise.all([this.#commands.connect(), this.#subscriber.connect()])
-      await this.#subscriber.subscribe(this.name)
-    } catch (error) {
-      throw new SetupError(`REDIS_URL cannot be used: ${messageOf(error)}`)
-    }
     this.#subscriber.on('message', (_channel, text) => {
       try {
         hear(this.vault.openJson<Message>(text))
@@ -42,6 +47,26 @@ export class Bus<Message> {
         this.log.warn({ err }, "another node's message could not be handled")
       }
     })
+    const subscribed = new Promise<void>((resolve, reject) => {
+      this.#subscriber.on('error', reject).on('ready', () => {
+        this.#subscriber.subscribe(this.name).then(
+          () => resolve(),
+          (err) => {
+            this.log.warn({ err }, "Redis does not pass on other nodes' messages")
+            reject(err)
+          },
+        )
+      })
+    })
+    const connected = Promise.all([subscribed, this.#commands.connect().catch(() => {})])
+    // Its failures arrive as events, which carry the cause.
+    this.#subscriber.connect().catch(() => {})
+    const failure = await within(PATIENCE_MS, connected).then(
+      () => undefined,
+      (error: Error) => error,
+    )
+    if (failure && REFUSED.test(failure.message)) throw new SetupError(`REDIS_URL cannot be used: ${failure.message}`)
+    if (this.#commands.status !== 'ready') this.#setDown(failure ?? new Error('no answer came'))
   }
 
   /** Sealed, since a message can hold a pairing code. */
@@ -68,8 +93,12 @@ export class Bus<Message> {
 
   /** Gives a value to one caller only. */
   async take<T>(name: string): Promise<T | undefined> {
-    const text = await this.#commands.getdel(`${this.name}/${name}`)
-    return text === null ? undefined : this.vault.openJson<T>(text)
+    const key = `${this.name}/${name}`
+    // GETDEL came only with Redis 6.2.
+    const answers = await this.#commands.multi().get(key).del(key).exec()
+    for (const [error] of answers ?? []) if (error) throw error
+    const text = answers?.[0]?.[1]
+    return typeof text === 'string' ? this.vault.openJson<T>(text) : undefined
   }
 
   async close(): Promise<void> {
@@ -82,7 +111,11 @@ export class Bus<Message> {
   #setDown(err: Error | undefined): void {
     if (Boolean(err) === this.#down) return
     this.#down = Boolean(err)
-    if (err) this.log.warn({ err }, 'Redis is out of reach; events are slower, and rate limits hold per node')
+    if (err)
+      this.log.warn(
+        { err },
+        'Redis is out of reach; events are slower, rate limits hold per node, and tickets are refused',
+      )
     else this.log.info('Redis is back')
   }
 }
