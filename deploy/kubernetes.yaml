@@ -27,7 +27,7 @@ spec:
             - { name: NODE_URL, value: "http://$(POD_IP):3000" }
             - { name: PUBLIC_URL, value: "https://wa.example.com" }
             - { name: TRUST_PROXY, value: "1" }
-          readinessProbe: { httpGet: { path: /api/ready, port: http }, periodSeconds: 3 }
+          readinessProbe: { httpGet: { path: /api/ready, port: http }, periodSeconds: 3, timeoutSeconds: 3 }
           livenessProbe: { httpGet: { path: /api/health, port: http }, initialDelaySeconds: 30, timeoutSeconds: 5 }
           resources: { requests: { cpu: "1", memory: 1536Mi }, limits: { memory: 2Gi } }
           volumeMounts: [{ name: data, mountPath: /data }]

@@ -80,7 +80,10 @@ async function build(
   const log = createLogger(config.logLevel, options.logTo)
   const timings = { ...defaultTimings, ...options.timings }
   for (const name of speedUpCurve()) log.warn(`the faster ${name} failed its trial, so libsignal's own is used`)
-  const { store, vault, close } = await openDatabase({ ...config, shared: Boolean(config.cluster) }, log)
+  const { store, leaseDb, vault, close } = await openDatabase(
+    { ...config, shared: Boolean(config.cluster), readMs: timings.readMs },
+    log,
+  )
   onClose(close)
   const key = operatorKey(config)
   const values = new NamedValues(store, vault)
@@ -143,7 +146,7 @@ async function build(
     config.cluster &&
     (await (
       await import('./fleet/cluster/cluster.js')
-    ).Cluster.create(config.cluster, { core, values, instances, caches }))
+    ).Cluster.create(config.cluster, { core, leaseDb, values, instances, caches }))
   onClose(() => cluster?.close())
   const fleet = cluster?.fleet ?? localFleet(instances)
   const mirror = new Mirror(instances, core)

@@ -5,9 +5,7 @@ import { SECOND } from '../platform/base/time.js'
 import type { Config } from '../platform/config.js'
 import { copyDatabase } from '../platform/db/copy.js'
 import { openDatabase } from '../platform/db/database.js'
-import { migrate } from '../platform/db/migrate.js'
-import { openPostgres } from '../platform/db/postgres.js'
-import { PostgresClaim } from '../platform/db/postgres-claim.js'
+import { Postgres } from '../platform/db/postgres.js'
 import { databaseFile } from '../platform/db/sqlite.js'
 
 export async function run(_args: string[], config: Config): Promise<void> {
@@ -16,19 +14,19 @@ export async function run(_args: string[], config: Config): Promise<void> {
   if (!existsSync(databaseFile(dataDir))) throw new SetupError(`There is no database in ${dataDir}. Is DATA_DIR right?`)
   const log = createLogger('error')
   const source = await openDatabase({ ...config, databaseUrl: undefined }, log)
-  const target = openPostgres(databaseUrl, log)
-  let claim: PostgresClaim | undefined
+  let target: Postgres | undefined
   try {
-    claim = await PostgresClaim.take(databaseUrl, false, log)
-    await migrate(target, 'postgres')
+    target = await Postgres.open(databaseUrl, {}, log)
+    // A gateway that starts meanwhile is refused, and not kept waiting.
+    await target.claim.started()
     let shownAt = Date.now()
-    await copyDatabase(source.store.db, target, (table, copied, total) => {
+    await copyDatabase(source.store.db, target.setup, (table, copied, total) => {
       if (copied < total && Date.now() - shownAt < SECOND) return
       shownAt = Date.now()
       console.log(`${table}: ${copied} of ${total}`)
     })
   } finally {
-    await Promise.all([source.close(), target.destroy(), claim?.release()])
+    await Promise.all([source.close(), target?.close()])
   }
   console.log('Copied. Start the gateway with DATABASE_URL set, and keep its media directory.')
   console.log(

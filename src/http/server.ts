@@ -15,6 +15,7 @@ import { registerErrors, sendRefusal } from './plugins/errors.js'
 import { registerLingeringClose } from './plugins/lingering-close.js'
 import { registerPages } from './plugins/pages.js'
 import { WebSocketOnlyUpgrade } from './plugins/plain-upgrade.js'
+import { registerReadShares } from './plugins/read-shares.js'
 import { registerRequestLog, requestId } from './plugins/request-log.js'
 import { registerSecurityHeaders } from './plugins/security-headers.js'
 import type { Services } from './services.js'
@@ -51,6 +52,7 @@ export async function buildServer(services: Services): Promise<FastifyInstance> 
   registerLingeringClose(app)
   registerCluster(app, services)
   registerAccess(app, services)
+  if (services.store.dialect === 'postgres') registerReadShares(app)
   await registerWebSocket(app, services, spec, tickets)
   await registerSecurityHeaders(app)
   await registerCors(app, config.corsOrigins)

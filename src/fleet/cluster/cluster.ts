@@ -4,6 +4,7 @@ import { iso } from '../../platform/base/time.js'
 import { newId, sha256 } from '../../platform/base/tokens.js'
 import type { ClusterConfig } from '../../platform/config.js'
 import type { NamedValues } from '../../platform/db/named-values.js'
+import type { Db } from '../../platform/db/store.js'
 import type { Core } from '../core.js'
 import type { Registry } from '../registry.js'
 import { Bus } from './bus.js'
@@ -22,6 +23,7 @@ export interface Cached {
 
 export interface ClusterParts {
   core: Core
+  leaseDb: Db
   values: NamedValues
   instances: Registry
   caches: Cached[]
@@ -55,7 +57,7 @@ export class Cluster {
     const publish = (message: Message): void => this.bus.publish({ ...message, from: this.#process })
     this.bus = new Bus(config.redisUrl, `wagate/${sha256(secret).slice(0, 12)}`, core.vault, core.log)
     this.peers = new Peers(secret)
-    this.ownership = new Ownership(config, core, instances, () => publish({ type: 'leases' }))
+    this.ownership = new Ownership(config, core, parts.leaseDb, instances, () => publish({ type: 'leases' }))
     this.#feed = new NewsFeed(core, instances.notices, publish)
     this.fleet = new ClusterFleet(core, instances, this.ownership, this.peers, this.#feed)
     // For a node that missed being told.

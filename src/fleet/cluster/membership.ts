@@ -1,6 +1,7 @@
 import { Pump } from '../../platform/base/pump.js'
 import { newId } from '../../platform/base/tokens.js'
 import type { ClusterConfig } from '../../platform/config.js'
+import type { Db } from '../../platform/db/store.js'
 import type { Core } from '../core.js'
 import { joinCluster, leaveCluster, renewNode } from './leases.js'
 
@@ -8,7 +9,7 @@ import { joinCluster, leaveCluster, renewNode } from './leases.js'
 const TRUSTED_PART = 0.75
 const RENEWALS_PER_LEASE = 8
 
-/** This node's own lease. It is renewed outside the store's queue of writes, which a busy node may have a long one of. */
+/** This node's own lease. It is renewed on a connection of its own, past the reads and writes of a busy node. */
 export class Membership {
   readonly #pump: Pump
   #id?: string
@@ -20,6 +21,7 @@ export class Membership {
   constructor(
     private readonly config: ClusterConfig,
     private readonly core: Core,
+    private readonly db: Db,
     /** Must close every socket, and resolve when it has. */
     private readonly onLost: () => Promise<void>,
     private readonly onRenewed: () => void,
@@ -45,27 +47,26 @@ export class Membership {
     clearTimeout(this.#alarm)
     this.#trustedUntil = 0
     // Should this fail, the lease runs out by itself.
-    if (this.#id) await leaveCluster(this.core.store.db, this.#id).catch(() => {})
+    if (this.#id) await leaveCluster(this.db, this.#id).catch(() => {})
   }
 
   async #renew(): Promise<number> {
-    const { store, timings } = this.core
-    const { leaseMs } = timings
+    const { leaseMs } = this.core.timings
     if (this.#id && !this.id) {
       await this.#lose()
-      await leaveCluster(store.db, this.#id)
+      await leaveCluster(this.db, this.#id)
       this.#id = undefined
     }
     // Counted from before the question, so the database's lease always outlasts our belief in it.
     const askedAt = performance.now()
     if (!this.#id) {
       const id = newId('node')
-      await joinCluster(store.db, { id, url: this.config.nodeUrl, capacity: this.config.maxInstances }, leaseMs)
+      await joinCluster(this.db, { id, url: this.config.nodeUrl, capacity: this.config.maxInstances }, leaseMs)
       this.#id = id
       this.#joinedAt = askedAt
     } else {
       // Tried again at the usual pace and not with a back-off, which would outlast the lease.
-      const renewed = await renewNode(store.db, this.#id, leaseMs).catch((err) =>
+      const renewed = await renewNode(this.db, this.#id, leaseMs).catch((err) =>
         this.core.log.warn({ err }, 'the lease could not be renewed'),
       )
       if (renewed === false) this.#trustedUntil = 0

@@ -4,7 +4,7 @@ import { persist } from '../../platform/base/persist.js'
 import { Pump } from '../../platform/base/pump.js'
 import { SECOND, sleep } from '../../platform/base/time.js'
 import type { ClusterConfig } from '../../platform/config.js'
-import type { Tx } from '../../platform/db/store.js'
+import type { Db, Tx } from '../../platform/db/store.js'
 import type { Core } from '../core.js'
 import type { Instance } from '../instance/instance.js'
 import { readInstances } from '../instance/records.js'
@@ -52,12 +52,13 @@ export class Ownership {
   constructor(
     private readonly config: ClusterConfig,
     private readonly core: Core,
+    leaseDb: Db,
     private readonly instances: Registry,
     /** Tells the other nodes that there is something to claim. */
     private readonly announce: () => void,
   ) {
     this.#pump = new Pump(() => this.#round(), core.log)
-    this.membership = new Membership(config, core, () => this.#abandon(), this.#pump.wake)
+    this.membership = new Membership(config, core, leaseDb, () => this.#abandon(), this.#pump.wake)
     instances.notices.listen(({ type, instance }) => {
       if (type === 'instance_deleted') this.#tokens.delete(instance.id)
       if (type === 'instance_status') this.#storeStatus(instance)

@@ -1,12 +1,13 @@
-import { assertReady } from '../../fleet/upkeep/readiness.js'
+import { Readiness } from '../../fleet/upkeep/readiness.js'
 import { Refusal } from '../../platform/base/errors.js'
 import type { Handlers } from '../binding.js'
 import type { Services } from '../services.js'
 
-export const operationHandlers = ({ store, metrics, settings, cluster }: Services) =>
-  ({
+export const operationHandlers = ({ store, metrics, settings, cluster }: Services) => {
+  const readiness = new Readiness(store)
+  return {
     async getReady() {
-      await assertReady(store)
+      await readiness.assert()
       if (cluster?.ready === false) throw new Refusal(503, 'not_ready', 'This node is draining, or holds no lease')
       return { success: true, ready: true }
     },
@@ -20,4 +21,5 @@ export const operationHandlers = ({ store, metrics, settings, cluster }: Service
     getSystemSettings: () => ({ success: true, settings: settings.current }),
 
     updateSystemSettings: async ({ body }) => ({ success: true, settings: await settings.update(body) }),
-  }) satisfies Partial<Handlers>
+  } satisfies Partial<Handlers>
+}

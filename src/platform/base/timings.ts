@@ -32,6 +32,8 @@ export const defaultTimings = {
   reconnectScale: 1,
   heartbeatMs: 30 * SECOND,
   ticketMs: 30 * SECOND,
+  /** How long one read may take on PostgreSQL. */
+  readMs: 20 * SECOND,
   /** How long a node of a cluster keeps its numbers without a sign of life. */
   leaseMs: 8 * SECOND,
   /** The pause between two instances that one node hands over to rebalance. */

@@ -11,17 +11,14 @@ const NOT_COPIED = ['migrations', 'nodes', 'leases']
 
 type Row = Record<string, unknown>
 
-async function tablesOf(postgres: Db): Promise<string[]> {
-  const { rows } = await sql<{
+/** The tables that both have: SQLite has some of its own for search, and the schema may hold another program's. */
+async function tablesOf(sqlite: Db, postgres: Db): Promise<string[]> {
+  const source = await sql<{ name: string }>`select name from sqlite_master where type = 'table'`.execute(sqlite)
+  const target = await sql<{
     name: string
   }>`select tablename::text as name from pg_tables where schemaname = current_schema()`.execute(postgres)
-  return [
-    ...PARENTS,
-    ...rows
-      .map(({ name }) => name)
-      .filter((name) => ![...PARENTS, ...NOT_COPIED].includes(name))
-      .sort(),
-  ]
+  const shared = target.rows.map(({ name }) => name).filter((name) => source.rows.some((row) => row.name === name))
+  return [...PARENTS, ...shared.filter((name) => ![...PARENTS, ...NOT_COPIED].includes(name)).sort()]
 }
 
 async function copyTable(
@@ -69,7 +66,7 @@ export function copyDatabase(
     if (tenants.length > 1 || (await tx.selectFrom('instances').select('id').executeTakeFirst())) {
       throw new SetupError('The database of DATABASE_URL already has instances or tenants. Give an empty one.')
     }
-    const tables = await tablesOf(tx)
+    const tables = await tablesOf(from, tx)
     // A gateway that was started on it once has left its default tenant and its own signing keys.
     for (const name of tables) await sql`delete from ${sql.table(name)}`.execute(tx)
     for (const name of tables) await copyTable(from, tx, name, (copied, total) => progress(name, copied, total))

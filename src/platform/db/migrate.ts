@@ -15,13 +15,23 @@ import type { Dialect } from './migrations/columns.js'
 /** Forward only, in order. A released migration is never edited: add the next one. */
 const MIGRATIONS = [initial, archive, cluster, topics, timers, uploadNames, answers, loops, priority, holds]
 
+/** Asked first, since PostgreSQL wants the right to create a table even for `create table if not exists`. */
+async function hasMigrations<Tables>(db: Kysely<Tables>, dialect: Dialect): Promise<boolean> {
+  const query =
+    dialect === 'sqlite'
+      ? sql`select 1 from sqlite_master where name = 'migrations'`
+      : sql`select 1 from pg_tables where schemaname = current_schema() and tablename = 'migrations'`
+  return (await query.execute(db)).rows.length > 0
+}
+
 /**
  * Brings the database to this version's format in one transaction, so that a crash half-way changes nothing.
  * (Kysely's migrator uses no transaction on SQLite.)
  */
 export async function migrate<Tables>(db: Kysely<Tables>, dialect: Dialect): Promise<void> {
   await db.transaction().execute(async (tx) => {
-    await sql`create table if not exists migrations (version integer primary key)`.execute(tx)
+    if (!(await hasMigrations(tx, dialect)))
+      await sql`create table migrations (version integer primary key)`.execute(tx)
     const { rows } = await sql<{ version: number | null }>`select max(version) as version from migrations`.execute(tx)
     const applied = rows[0]?.version ?? 0
     if (applied > MIGRATIONS.length) {
