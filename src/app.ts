@@ -1,6 +1,8 @@
 import type { AddressInfo } from 'node:net'
 import { Semaphore } from 'async-mutex'
 import type { DestinationStream } from 'pino'
+import { EventIds } from './delivery/events/event-ids.js'
+import { EventStream } from './delivery/events/event-stream.js'
 import { Events } from './delivery/events/events.js'
 import { WebhookCaller } from './delivery/webhooks/call.js'
 import { Subscriptions } from './delivery/webhooks/subscriptions.js'
@@ -118,7 +120,15 @@ async function build(
     lookUp: config.whatsapp.url ? undefined : lookUpWebVersion,
     lastGood: { get: () => values.get('client_version'), set: (version) => values.set('client_version', version) },
   })
-  const events = new Events(store, Boolean(config.cluster))
+  const events = new Events(store)
+  const eventIds = new EventIds(store, log)
+  const eventStream = new EventStream(
+    events,
+    eventIds,
+    log,
+    store.dialect === 'postgres' ? timings.leaseMs / 8 : undefined,
+  )
+  onClose(() => eventStream.stop())
   const usage = new Usage(store, tenants)
   const core: Core = {
     config,
@@ -128,6 +138,8 @@ async function build(
     vault,
     http,
     events,
+    eventIds,
+    eventStream,
     importSlots: new Semaphore(PARALLEL_IMPORTS),
     webhookCaller: new WebhookCaller(http, (durationMs, succeeded) => metrics.webhookTried(durationMs, succeeded)),
     subscriptions,
@@ -139,6 +151,9 @@ async function build(
   }
 
   const instances: Registry = new Registry(core)
+  instances.notices.listen((notice) => {
+    if (notice.type === 'event') eventStream.committed({ event: notice.event, tenantId: notice.instance.tenantId })
+  })
   if (!config.cluster) await instances.loadAll()
   const keys = new Keys(store, tenants, key.key)
   const caches = [tenants, keys, subscriptions, settings]

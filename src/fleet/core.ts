@@ -1,5 +1,7 @@
 import type { Semaphore } from 'async-mutex'
 import type { Logger } from 'pino'
+import type { EventIds } from '../delivery/events/event-ids.js'
+import type { EventStream } from '../delivery/events/event-stream.js'
 import type { Events } from '../delivery/events/events.js'
 import type { WebhookCaller } from '../delivery/webhooks/call.js'
 import type { Subscriptions } from '../delivery/webhooks/subscriptions.js'
@@ -23,6 +25,8 @@ export interface Core {
   vault: Vault
   http: HttpClient
   events: Events
+  eventIds: EventIds
+  eventStream: EventStream
   /** Each import of a chat export holds its text in memory, so only a few run at once. */
   importSlots: Semaphore
   webhookCaller: WebhookCaller

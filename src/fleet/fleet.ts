@@ -1,5 +1,4 @@
 import type { LogEntry } from '../delivery/activity.js'
-import type { GatewayEvent } from '../delivery/events/catalogue.js'
 import type { Caller } from '../records/tenants/caller.js'
 import type { Notice } from './instance/instance.js'
 import { type InstanceView, instanceView } from './instance/view.js'
@@ -10,9 +9,8 @@ export interface Owned {
   tenantId: string
 }
 
-/** A notice as a client may get it, from whichever node it arose on. */
+/** A notice as a client may get it, from whichever node it arose on. Stored events come by the event stream. */
 export type News = { instance: Owned } & (
-  | { type: 'event'; event: GatewayEvent }
   | { type: 'log'; entry: LogEntry }
   | { type: 'instance_deleted' }
   | { type: 'instance_created' | 'instance_status' | 'instance_updated'; view: InstanceView }
@@ -47,9 +45,9 @@ export interface Fleet {
   listen(listener: (news: News) => void): () => void
 }
 
-export function newsOf(notice: Notice): News {
+export function newsOf(notice: Exclude<Notice, { type: 'event' }>): News {
   const instance = { id: notice.instance.id, tenantId: notice.instance.tenantId }
-  if (notice.type === 'event' || notice.type === 'log') return { ...notice, instance }
+  if (notice.type === 'log') return { ...notice, instance }
   if (notice.type === 'instance_deleted') return { type: notice.type, instance }
   return { type: notice.type, instance, view: instanceView(notice.instance, { readOnly: false }) }
 }
@@ -68,5 +66,8 @@ export const localFleet = (instances: Registry): Fleet => ({
   },
   async routeSend() {},
   async routeNew() {},
-  listen: (listener) => instances.notices.listen((notice) => listener(newsOf(notice))),
+  listen: (listener) =>
+    instances.notices.listen((notice) => {
+      if (notice.type !== 'event') listener(newsOf(notice))
+    }),
 })

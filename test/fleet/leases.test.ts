@@ -42,17 +42,6 @@ await t.test('a node among others', { skip: missingServers('PostgreSQL', 'Redis'
     await until(takeable, 'the lease to be let go')
   })
 
-  await t.test("an event gets no id while another node's event is yet to be committed", async (t) => {
-    const customer = world.customer()
-    const received = async () => (await ask("select 1 from events where type = 'message.received'")).length
-    const release = await hold("select pg_advisory_xact_lock(hashtextextended('events', 0))")
-    await customer.send(shop.phone, 'In turn')
-    await until(async () => (await nodeWaits()) || (await received()), 'the message to be written')
-    t.equal(await received(), 0)
-    await release()
-    await until(received, 'the event')
-  })
-
   await t.test('a lease that has run out is not renewed, but taken anew under a higher token', async (t) => {
     const before = await lease()
     const { logins } = shop.account

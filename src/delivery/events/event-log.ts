@@ -5,6 +5,7 @@ import type { Db, Store } from '../../platform/db/store.js'
 import type { Erasure } from '../../records/contacts/erasure.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { EventType, GatewayEvent } from './catalogue.js'
+import type { EventIds } from './event-ids.js'
 
 const BATCH = 500
 
@@ -16,13 +17,14 @@ export class EventLog {
     private readonly instanceId: string,
     private readonly store: Store,
     private readonly identities: Identities,
+    private readonly ids: EventIds,
   ) {}
 
-  /** Newest first. */
+  /** Newest first. It starts at a settled id, so no event turns up later below one that was listed. */
   async list(request: PageRequest & { type?: EventType; chat?: string; since?: string }): Promise<Page<GatewayEvent>> {
     const { db } = this.store
     const { type, chat, since } = request
-    const [before = Number.MAX_SAFE_INTEGER] = readCursor(request) ?? []
+    const [before = (await this.ids.awaitRange()).settled + 1] = readCursor(request) ?? []
     let query = eventsOf(db, this.instanceId).selectAll().where('seq', '<', before)
     if (type) query = query.where('type', '=', type)
     if (since) query = query.where('at', '>', Date.parse(since) || 0)

@@ -8,6 +8,13 @@ import type { EventType, GatewayEvent } from './catalogue.js'
 interface Scope {
   tenantId?: string
   instanceId?: string
+  /** The highest id to give. */
+  upTo?: number
+}
+
+export interface OwnedEvent {
+  event: GatewayEvent
+  tenantId: string
 }
 
 const insertEvent = prepared((db, row: Omit<Tables['events'], 'seq'>) =>
@@ -23,23 +30,13 @@ export interface NewEvent {
   chat?: string
 }
 
-/** The stored events of all instances, in the order of their commits. */
+/** The stored events of all instances. */
 export class Events {
-  constructor(
-    private readonly store: Store,
-    private readonly clustered = false,
-  ) {}
+  constructor(private readonly store: Store) {}
 
   /** Stores an event with the change that it reports. `onStored` runs in the same transaction, once it has its id. */
   async append(tx: Tx, owner: Owner, event: NewEvent, onStored: (event: GatewayEvent) => Promise<void>): Promise<void> {
-    const store = async (): Promise<void> => onStored(await this.#insert(tx, owner, event))
-    if (!this.clustered) return store()
-    // Readers resume from an id, so ids must grow in the order of commits on all nodes. Nodes take turns for that, and
-    // only for the last moment of a transaction.
-    tx.beforeCommit(async () => {
-      await tx.lock('events')
-      await store()
-    })
+    await onStored(await this.#insert(tx, owner, event))
   }
 
   async #insert(tx: Tx, { tenantId, instanceId }: Owner, { type, data, chat }: NewEvent): Promise<GatewayEvent> {
@@ -57,14 +54,10 @@ export class Events {
     return { id: String(seq), type, instanceId, timestamp: iso(at), data } as GatewayEvent
   }
 
-  /** Stored events after an id, oldest first. */
-  async after(id: number, scope: Scope, limit: number): Promise<GatewayEvent[]> {
-    return (await this.owned(id, scope, limit)).map(({ event }) => event)
-  }
-
-  /** The same, each with its tenant. */
-  async owned(id: number, scope: Scope, limit: number): Promise<{ event: GatewayEvent; tenantId: string }[]> {
+  /** Stored events after an id, oldest first. Beyond the settled id, others may yet appear between them. */
+  async after(id: number, scope: Scope, limit: number): Promise<OwnedEvent[]> {
     let query = this.store.db.selectFrom('events').selectAll().where('seq', '>', id)
+    if (scope.upTo !== undefined) query = query.where('seq', '<=', scope.upTo)
     if (scope.tenantId) query = query.where('tenant_id', '=', scope.tenantId)
     if (scope.instanceId) query = query.where('instance_id', '=', scope.instanceId)
     const rows = await query.orderBy('seq').limit(limit).execute()
@@ -78,12 +71,5 @@ export class Events {
         data: JSON.parse(data),
       } as GatewayEvent,
     }))
-  }
-
-  /** The ids of the oldest and newest events that are kept; 0 when there are none. */
-  async range(): Promise<{ oldest: number; newest: number }> {
-    const end = (order: 'asc' | 'desc') =>
-      this.store.db.selectFrom('events').select('seq').orderBy('seq', order).limit(1).executeTakeFirst()
-    return { oldest: (await end('asc'))?.seq ?? 0, newest: (await end('desc'))?.seq ?? 0 }
   }
 }

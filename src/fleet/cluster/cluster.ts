@@ -58,7 +58,7 @@ export class Cluster {
     this.bus = new Bus(config.redisUrl, `wagate/${sha256(secret).slice(0, 12)}`, core.vault, core.log)
     this.peers = new Peers(secret)
     this.ownership = new Ownership(config, core, parts.leaseDb, instances, () => publish({ type: 'leases' }))
-    this.#feed = new NewsFeed(core, instances.notices, publish)
+    this.#feed = new NewsFeed(core.eventStream, instances.notices, publish, core.log)
     this.fleet = new ClusterFleet(core, instances, this.ownership, this.peers, this.#feed)
     // For a node that missed being told.
     this.#refresher = new Pump(() => this.refresh().then(() => Date.now() + core.timings.leaseMs / 2), core.log)
@@ -72,7 +72,6 @@ export class Cluster {
       if (message.type === 'leases') this.ownership.wake()
       else this.#feed.hear(message)
     })
-    await this.#feed.start()
     await this.ownership.start()
     this.#refresher.wake()
   }

@@ -122,7 +122,7 @@ export class Instance {
     this.outbound = wireOutbound(basics, core, { link, guard, records, delivery })
     this.waitWatch = wireWaiting(basics, core, { dispatcher: this.outbound.dispatcher, alerts, onChange: onStatus })
     this.inbound = wireInbound(basics, core, { link, guard, records, delivery, outbound: this.outbound })
-    this.events = new EventLog(instanceId, store, records.identities)
+    this.events = new EventLog(instanceId, store, records.identities, core.eventIds)
     this.profile = new Profile({ tenantId, log, timings, link, media, activity, settings })
   }
 

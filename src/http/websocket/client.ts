@@ -24,6 +24,7 @@ export class Client {
   /** Set from the moment the key is accepted, so that a revocation never misses it. */
   caller?: Caller
   #feed?: Feed
+  #stopListening?: () => void
   #deadline?: NodeJS.Timeout
   #turn: Promise<void> = Promise.resolve()
   #waiting = 0
@@ -74,6 +75,7 @@ export class Client {
   }
 
   closed(): void {
+    this.#stopListening?.()
     clearTimeout(this.#deadline)
   }
 
@@ -98,7 +100,7 @@ export class Client {
   }
 
   async #authenticate(given: Command): Promise<void> {
-    const { events, fleet } = this.services
+    const { events, eventStream, fleet } = this.services
     const command = { ...this.#asked, ...given }
     this.#asked = undefined
     let caller: Caller
@@ -113,10 +115,12 @@ export class Client {
     this.#watchExpiry(caller)
     if (command.events) this.#interest.types = new Set(command.events)
 
-    const { oldest, newest } = await events.range()
+    if (!this.wire.open) return
+    this.#stopListening ??= eventStream.listen((owned) => this.#feed?.hearEvent(owned))
+    const { oldest, newest, settled } = await eventStream.locate()
     const since = command.since === undefined ? undefined : Number(command.since)
     // An id from the future comes from before a restore. Waiting for it would silence the socket.
-    const position = since === undefined ? (this.#feed?.position ?? newest) : Math.min(since, newest)
+    const position = since === undefined ? (this.#feed?.position ?? settled) : Math.min(since, newest)
     const feed = new Feed(caller, position, this.#interest, this.wire)
     this.#feed = feed
     const { role, tenantId, readOnly } = caller
@@ -125,7 +129,7 @@ export class Client {
       type: 'init',
       data: { instances: await fleet.views(caller) },
     })
-    await feed.catchUp(events)
+    await feed.catchUp(events, () => Math.max(settled, eventStream.position))
     if (since !== undefined)
       this.wire.send({ type: 'resumed', data: { complete: since >= oldest - 1 && since <= newest } })
   }

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { GatewayEvent } from '../../delivery/events/catalogue.js'
-import type { Events } from '../../delivery/events/events.js'
+import type { Events, OwnedEvent } from '../../delivery/events/events.js'
 import type { News } from '../../fleet/fleet.js'
 import { type Caller, maySee } from '../../records/tenants/caller.js'
 import { eventFrames, type Frame, noticeFrame } from './frames.js'
@@ -22,14 +22,17 @@ export class Feed {
     private readonly wire: Wire,
   ) {}
 
-  /** Live events are not buffered meanwhile. They are in the database, so hearing of one only means reading again. */
-  async catchUp(events: Events): Promise<void> {
+  /**
+   * Live events are not buffered meanwhile. They are in the database, so hearing of one only means reading again.
+   * `settled` gives the id up to which reading is safe, and beyond which events will be heard.
+   */
+  async catchUp(events: Events, settled: () => number): Promise<void> {
     const { role, tenantId, instanceId } = this.caller
     const scope = role === 'operator' ? {} : { tenantId, instanceId }
     while (this.wire.open) {
       this.#heardMeanwhile = false
-      const page = await events.after(this.position, scope, PAGE)
-      for (const frame of page.flatMap((event) => this.#advance(event))) await this.wire.sendPaced(frame)
+      const page = await events.after(this.position, { ...scope, upTo: settled() }, PAGE)
+      for (const frame of page.flatMap(({ event }) => this.#advance(event))) await this.wire.sendPaced(frame)
       if (page.length < PAGE && !this.#heardMeanwhile) break
       // SQLite answers without yielding, and a long backlog must not keep other clients waiting.
       await nextTurn()
@@ -39,12 +42,14 @@ export class Feed {
 
   hear(notice: News): void {
     if (!maySee(this.caller, notice.instance)) return
-    if (notice.type !== 'event') {
-      const wanted = this.interest.covers(notice.instance.id) && this.interest.wants(notice.type)
-      if (wanted) this.wire.send(noticeFrame(notice, this.caller))
-    } else if (this.#live) {
-      for (const frame of this.#advance(notice.event)) this.wire.send(frame)
-    } else this.#heardMeanwhile = true
+    const wanted = this.interest.covers(notice.instance.id) && this.interest.wants(notice.type)
+    if (wanted) this.wire.send(noticeFrame(notice, this.caller))
+  }
+
+  hearEvent({ event, tenantId }: OwnedEvent): void {
+    if (!maySee(this.caller, { id: event.instanceId, tenantId })) return
+    if (this.#live) for (const frame of this.#advance(event)) this.wire.send(frame)
+    else this.#heardMeanwhile = true
   }
 
   #advance(event: GatewayEvent): Frame[] {

@@ -40,7 +40,7 @@ export function eventFrames(event: GatewayEvent): Frame[] {
   return [{ type: 'message', id: event.id, data }, event]
 }
 
-export function noticeFrame(notice: Exclude<News, { type: 'event' }>, viewer: Viewer): Frame {
+export function noticeFrame(notice: News, viewer: Viewer): Frame {
   const { type, instance } = notice
   if (notice.type === 'log') return { type, data: { instanceId: instance.id, ...notice.entry } }
   return { type, data: notice.type === 'instance_deleted' ? { id: instance.id } : viewFor(notice.view, viewer) }
