@@ -156,7 +156,7 @@ export class Registry {
   }
 
   #load(record: InstanceRecord, core: Core): Promise<Instance> {
-    return Instance.load(record, core, (notice) => this.notices.notify(notice))
+    return Instance.load(record, { ...core, store: core.store.of(record.id) }, (notice) => this.notices.notify(notice))
   }
 
   async #change<T>(id: string, work: () => Promise<T>): Promise<T> {
@@ -167,7 +167,7 @@ export class Registry {
   async #insert(tx: Tx, record: InstanceRecord): Promise<Core> {
     const { core, placeNew } = this
     const { tenantId, settings } = record
-    await tx.lock('instances')
+    tx.lock('instances')
     const siblings = await tx.db.selectFrom('instances').select('id').where('tenant_id', '=', tenantId).execute()
     if (placeNew && settings.pairedAs) {
       const records = await readInstances(tx.db, core.vault, { tenantId })

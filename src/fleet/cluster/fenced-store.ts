@@ -2,7 +2,7 @@ import type { Logger } from 'pino'
 import { Refusal } from '../../platform/base/errors.js'
 import { SECOND } from '../../platform/base/time.js'
 import { Store, type Tx } from '../../platform/db/store.js'
-import { holdsLease } from './leases.js'
+import { pinLease } from './leases.js'
 
 export const moving = (): Refusal =>
   new Refusal(
@@ -17,23 +17,19 @@ export const moving = (): Refusal =>
 export class FencedStore extends Store {
   /** Without a token nothing can be written, which is for looking at an instance that this node does not own. */
   constructor(
-    private readonly inner: Store,
+    inner: Store,
     log: Logger,
     private readonly instanceId: string,
     private readonly token?: number,
   ) {
-    super(inner.db, log, inner.dialect)
-  }
-
-  override get failing(): boolean {
-    return this.inner.failing
+    super(inner.db, log, inner.dialect, inner, instanceId)
   }
 
   override async write<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
     const { instanceId, token } = this
     if (token === undefined) throw moving()
-    return this.inner.write(async (tx) => {
-      if (!(await holdsLease(tx, instanceId, token))) throw moving()
+    return super.write((tx) => {
+      pinLease(tx, instanceId, token, moving)
       return work(tx)
     })
   }

@@ -2,6 +2,7 @@ import { type Kysely, sql } from 'kysely'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Flag } from '../../platform/db/schema.js'
 import type { Db, Tx } from '../../platform/db/store.js'
+import { codeOf } from '../../platform/db/transaction.js'
 
 // A lease holds for as long as its node's row does, so a node renews all of its leases with one write.
 // All times are the database's.
@@ -138,14 +139,29 @@ export function leasesOf(db: Db, nodeId: string): Promise<Lease[]> {
   return cluster(db).selectFrom('leases').selectAll().where('node_id', '=', nodeId).execute()
 }
 
-const pinLease = prepared((db, { instanceId }: { instanceId: string }) =>
-  cluster(db).selectFrom('leases').select('token').where('instance_id', '=', instanceId).forShare(),
+const DIVISION_BY_ZERO = '22012'
+
+// The commit is sent without waiting for this answer, so the server itself has to fail: it divides by the rows found.
+const checkToken = prepared((db, { instanceId, token }: { instanceId: string; token: number }) =>
+  cluster(db)
+    .selectFrom(
+      cluster(db)
+        .selectFrom('leases')
+        .select('token')
+        .where('instance_id', '=', instanceId)
+        .where('token', '=', token)
+        .forShare()
+        .as('held'),
+    )
+    .select(sql`1 / count(*)`.as('fence')),
 )
 
-/** Pins the lease until the transaction ends, so that no takeover can come between this check and the commit. */
-export async function holdsLease({ db }: Tx, instanceId: string, token: number): Promise<boolean> {
-  const [lease] = (await pinLease(db, { instanceId })).rows
-  return lease?.token === token
+/**
+ * Fails the write with `lost()` unless the lease still has this token. Pins the lease until the transaction ends, so
+ * that no takeover can come between this check and the commit.
+ */
+export function pinLease(tx: Tx, instanceId: string, token: number, lost: () => Error): void {
+  tx.issue(checkToken, { instanceId, token }, (error) => (codeOf(error) === DIVISION_BY_ZERO ? lost() : error))
 }
 
 export async function changeLease(db: Db, instanceId: string, token: number, change: Partial<Lease>): Promise<void> {

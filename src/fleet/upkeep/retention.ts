@@ -3,6 +3,7 @@ import type { Logger } from 'pino'
 import { Pump } from '../../platform/base/pump.js'
 import { DAY } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
+import { pruneCommitMarks } from '../../platform/db/commit-marks.js'
 import type { Store } from '../../platform/db/store.js'
 import { removeAll } from '../../records/archive/removal.js'
 import { purgeSearch } from '../../records/archive/search/purge.js'
@@ -61,6 +62,7 @@ export class Retention {
     await this.#pruneLog('audit', ago(auditDays))
     await this.#pruneLog('presences', ago(presenceDays))
     await this.#pruneIdempotencyKeys(ago(IDEMPOTENCY_DAYS))
+    await this.parts.store.write(pruneCommitMarks)
     if (messagesDays !== null) {
       await this.#pruneLog('calls', ago(messagesDays))
       const instances = await this.parts.store.db.selectFrom('instances').select('id').execute()

@@ -7,7 +7,7 @@ const BATCH = 500
 
 /** Other tables refer to these, so they go first. */
 const PARENTS = ['tenants', 'instances', 'messages']
-const NOT_COPIED = ['migrations', 'nodes', 'leases']
+const NOT_COPIED = ['migrations', 'nodes', 'leases', 'commit_marks']
 
 type Row = Record<string, unknown>
 

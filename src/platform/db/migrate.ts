@@ -11,10 +11,24 @@ import * as loops from './migrations/008-loops.js'
 import * as priority from './migrations/009-priority.js'
 import * as holds from './migrations/010-holds.js'
 import * as eventIds from './migrations/011-event-ids.js'
+import * as commitMarks from './migrations/012-commit-marks.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
-const MIGRATIONS = [initial, archive, cluster, topics, timers, uploadNames, answers, loops, priority, holds, eventIds]
+const MIGRATIONS = [
+  initial,
+  archive,
+  cluster,
+  topics,
+  timers,
+  uploadNames,
+  answers,
+  loops,
+  priority,
+  holds,
+  eventIds,
+  commitMarks,
+]
 
 /** Asked first, since PostgreSQL wants the right to create a table even for `create table if not exists`. */
 async function hasMigrations<Tables>(db: Kysely<Tables>, dialect: Dialect): Promise<boolean> {

@@ -1,5 +1,7 @@
-import type { Compilable, CompiledQuery, DatabaseConnection, Kysely, QueryResult } from 'kysely'
+import type { Compilable, CompiledQuery, Kysely, QueryResult } from 'kysely'
 import type { Tables } from './schema.js'
+
+export type Db = Kysely<Tables>
 
 /** Stands in a query for the value that each call gives under this name. */
 class Slot {
@@ -8,7 +10,9 @@ class Slot {
 
 const SLOTS = new Proxy({}, { get: (_target, name) => new Slot(String(name)) })
 
-const connections = new WeakMap<Kysely<Tables>, DatabaseConnection>()
+type Runner = <Row>(query: CompiledQuery<Row>) => Promise<QueryResult<Row>>
+
+const runners = new WeakMap<Db, Runner>()
 
 const names = new Map<string, string>()
 
@@ -16,12 +20,15 @@ const names = new Map<string, string>()
 export const statementName = (sql: string): string | undefined => names.get(sql)
 
 /** Lets prepared queries go straight to the connection that `db` is bound to, past six layers of promises. */
-export async function shortenPath(db: Kysely<Tables>): Promise<void> {
-  connections.set(db, await db.getExecutor().provideConnection(async (connection) => connection))
+export function shortenPath(db: Db, runner: Runner): void {
+  runners.set(db, runner)
 }
 
-export const execute = <Row>(db: Kysely<Tables>, query: CompiledQuery<Row>): Promise<QueryResult<Row>> =>
-  connections.get(db)?.executeQuery(query) ?? db.executeQuery(query)
+export interface Prepared<Values, Row> {
+  (db: Db, values: Values): Promise<QueryResult<Row>>
+  /** The query with these values, not yet run. */
+  with(db: Db, values: Values): CompiledQuery<Row>
+}
 
 /**
  * A query that is built once, for those that run with every message: building one costs more than SQLite takes to run
@@ -29,11 +36,11 @@ export const execute = <Row>(db: Kysely<Tables>, query: CompiledQuery<Row>): Pro
  * Write a limit as `sql.lit(n)`, since SQLite plans a statement anew at each run if its limit is bound.
  */
 export function prepared<Values extends object, Row>(
-  build: (db: Kysely<Tables>, values: Values) => Compilable<Row>,
-): (db: Kysely<Tables>, values: Values) => Promise<QueryResult<Row>> {
+  build: (db: Db, values: Values) => Compilable<Row>,
+): Prepared<Values, Row> {
   // By adapter, since each dialect writes its own SQL.
   const compiled = new WeakMap<object, CompiledQuery<Row>>()
-  return (db, values) => {
+  const fill = (db: Db, values: Values): CompiledQuery<Row> => {
     const { adapter } = db.getExecutor()
     let template = compiled.get(adapter)
     if (!template) {
@@ -44,8 +51,13 @@ export function prepared<Values extends object, Row>(
     const parameters = template.parameters.map((each) =>
       each instanceof Slot ? (values[each.name as keyof Values] ?? null) : each,
     )
-    return execute(db, { sql: template.sql, query: template.query, queryId: template.queryId, parameters })
+    return { sql: template.sql, query: template.query, queryId: template.queryId, parameters }
   }
+  const run = (db: Db, values: Values): Promise<QueryResult<Row>> => {
+    const query = fill(db, values)
+    return runners.get(db)?.(query) ?? db.executeQuery(query)
+  }
+  return Object.assign(run, { with: fill })
 }
 
 /** The named values, as the row of an insert. Stand-ins cannot be spread. */

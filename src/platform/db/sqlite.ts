@@ -43,7 +43,13 @@ export function openSqlite(file: string): Kysely<Tables> {
   database.pragma('secure_delete = on')
   database.pragma('temp_store = memory')
   const statements = new LRUCache<string, SqliteStatement>({ max: 500, memoMethod: (sql) => database.prepare(sql) })
-  return new Kysely({
-    dialect: new SqliteDialect({ database: { prepare: (sql) => statements.memo(sql), close: () => database.close() } }),
-  })
+  let writing = false
+  const prepare = (sql: string): SqliteStatement => {
+    // A full disk ends a transaction. Statements that were issued behind the one that failed must not commit alone.
+    if (writing && !database.inTransaction && sql !== 'rollback') throw new Error('the transaction has ended')
+    if (sql === 'begin immediate') writing = true
+    else if (sql === 'commit' || sql === 'rollback') writing = false
+    return statements.memo(sql)
+  }
+  return new Kysely({ dialect: new SqliteDialect({ database: { prepare, close: () => database.close() } }) })
 }
