@@ -14,6 +14,11 @@ export interface Tx {
   /** Sends a statement whose answer nobody waits for, so it costs no round trip. If it fails, so does this write. */
   issue(query: Compilable, explain?: Explain): void
   issue<Values>(statement: Prepared<Values, unknown>, values: NoInfer<Values>, explain?: Explain): void
+  /**
+   * Issues a statement, and gives its rows to whoever still wants them: none if it failed or its answer was lost.
+   * Awaiting them before the commit costs a round trip.
+   */
+  issueReturning<Values, Row>(statement: Prepared<Values, Row>, values: NoInfer<Values>): Promise<Row[]>
   /** Issues the insert of one row, which lists `seq` among its columns, and gives that `seq`. */
   insert<Values extends { seq: unknown }>(
     table: NumberedTable,
@@ -159,6 +164,14 @@ export class Transaction {
         this.seqs?.notice(query.query)
         this.#send(query, isPrepared ? third : (second as Explain | undefined))
       },
+      issueReturning: (statement, values) => {
+        const query = statement.with(db, values)
+        this.seqs?.notice(query.query)
+        return this.#send(query).then(
+          ({ rows }) => rows,
+          () => [],
+        )
+      },
       insert: (table, statement, row) => this.#insert(table, statement as Prepared<unknown, unknown>, row),
       lock: (name) => this.#lock(name),
       attempt: async (part) => {
@@ -226,7 +239,7 @@ export class Transaction {
     return outcome
   }
 
-  #send(query: CompiledQuery, explain?: Explain): void {
+  #send<Row>(query: CompiledQuery<Row>, explain?: Explain): Promise<QueryResult<Row>> {
     const fail = (error: unknown): false => {
       this.#failure ??= { error: explain?.(error) ?? error, code: codeOf(error) }
       return false
