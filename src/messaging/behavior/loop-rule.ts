@@ -36,7 +36,7 @@ export interface Exchange {
 
 export const NO_EXCHANGE: Exchange = { sentAt: [], open: 0, heardAt: 0, turns: [], unbroken: 0 }
 
-export const LOOP_TURNS = 20
+const LOOP_TURNS = 20
 /** A network has hiccups, so two turns may be out of line. */
 const ENOUGH = LOOP_TURNS - 2
 const ENDLESS_TURNS = 100
