@@ -179,7 +179,9 @@ export class Registry {
   }
 
   async #remove(instance: Instance): Promise<string[]> {
-    const { store, media, subscriptions } = this.core
+    const { media, subscriptions } = this.core
+    // In turn with the number's own writes, which lock its lease and its row in the other order.
+    const store = this.core.store.of(instance.id)
     const stillListed = (await instance.link.unlink({ collect: false })) ? [] : [instance.link.phone ?? instance.id]
     if (this.#instances.get(instance.id) !== instance) return stillListed
     this.#instances.delete(instance.id)
@@ -189,8 +191,9 @@ export class Registry {
       while (await this.#deleteBatch(table, instance.id));
     }
     await store.write(async (tx) => {
-      await media.forget(tx, { instanceId: instance.id })
+      // The row first: an upload that holds it is waited for, and its file is then found.
       await tx.db.deleteFrom('instances').where('id', '=', instance.id).execute()
+      await media.forget(tx, { instanceId: instance.id })
     })
     subscriptions.forget((subscription) => subscription.instanceId === instance.id)
     this.notices.notify({ type: 'instance_deleted', instance })
@@ -209,7 +212,7 @@ export class Registry {
   }
 
   async #deleteBatch(table: 'deliveries' | 'events' | 'journal', instanceId: string): Promise<boolean> {
-    const { numDeletedRows } = await this.core.store.write(({ db }) =>
+    const { numDeletedRows } = await this.core.store.of(instanceId).write(({ db }) =>
       db
         .deleteFrom(table)
         .where(

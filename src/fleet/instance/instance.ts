@@ -6,6 +6,7 @@ import type { GuardMemory } from '../../messaging/antiban/guard.js'
 import { Guard, readGuardMemory } from '../../messaging/antiban/guard.js'
 import type { WaitWatch } from '../../messaging/waiting/wait-watch.js'
 import type { Owner } from '../../platform/base/owner.js'
+import type { Store } from '../../platform/db/store.js'
 import type { ChatKeeper } from '../../records/contacts/chat-keeper.js'
 import type { SessionEvent } from '../../whatsapp/types.js'
 import type { Core } from '../core.js'
@@ -123,6 +124,10 @@ export class Instance {
     this.waitWatch = wireWaiting(basics, core, { dispatcher: this.outbound.dispatcher, alerts, onChange: onStatus })
     this.inbound = wireInbound(basics, core, { link, guard, records, delivery, outbound: this.outbound })
     this.events = new EventLog(instanceId, store, records.identities, core.eventIds)
+    // A socket that logged in meanwhile may have read keys which that commit has replaced.
+    store.onDoubtSettled(() => {
+      if (!signal.aborted) link.redial().catch((err) => log.warn({ err }, 'the number could not log in again'))
+    })
     this.profile = new Profile({ tenantId, log, timings, link, media, activity, settings })
   }
 
@@ -144,6 +149,11 @@ export class Instance {
 
   get settings(): InstanceSettings {
     return this.#basics.settings.current
+  }
+
+  /** Whatever changes this number's rows writes here: in the number's order, and under its lease. */
+  get store(): Store {
+    return this.core.store
   }
 
   get owner(): Owner {

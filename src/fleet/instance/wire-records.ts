@@ -41,7 +41,12 @@ export function wireRecords({ instanceId, owner, signal }: Basics, core: Core, a
   const past = new PastMessages(instanceId, topics, annotations)
   const presences = new Presences(instanceId, identities)
   const merger = new ChatMerger(identities, keepers)
-  const downloads = media.downloads({ ...owner, transfer: () => link.session?.media, onStored: above.onFileStored })
+  const downloads = media.downloads({
+    ...owner,
+    store,
+    transfer: () => link.session?.media,
+    onStored: above.onFileStored,
+  })
   return {
     identities,
     topics,

@@ -107,7 +107,7 @@ export class Retention {
 
   async #pruneMessages(instanceId: string, before: number): Promise<void> {
     await removeAll(
-      this.parts,
+      { store: this.parts.store.of(instanceId), media: this.parts.media },
       instanceId,
       (query) =>
         query

@@ -127,7 +127,7 @@ export function antibanHandlers({ store, http, usage }: Services) {
 
     async addOptOut({ instance, body }) {
       const jid = parseChat(body.phone, 'phone')
-      const optOut = await store.write(async (tx) =>
+      const optOut = await instance.store.write(async (tx) =>
         findOptOut(tx.db, instance.id, await changeOptOut(tx, instance, jid, true)),
       )
       return { success: true, optOut: optOut as OptOut }
@@ -135,7 +135,7 @@ export function antibanHandlers({ store, http, usage }: Services) {
 
     async removeOptOut({ instance, params }) {
       const jid = parseChat(params.phone, 'phone')
-      await store.write((tx) => changeOptOut(tx, instance, jid, false))
+      await instance.store.write((tx) => changeOptOut(tx, instance, jid, false))
       return { success: true, message: 'The contact is not on the opt-out list' }
     },
 

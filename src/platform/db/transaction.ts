@@ -1,4 +1,4 @@
-import { type Compilable, CompiledQuery, type DatabaseConnection } from 'kysely'
+import { type Compilable, CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely'
 import type { Logger } from 'pino'
 import { lockNamed } from './locks.js'
 import type { Dialect } from './migrations/columns.js'
@@ -244,7 +244,9 @@ export class Transaction {
       this.#failure ??= { error: explain?.(error) ?? error, code: codeOf(error) }
       return false
     }
-    this.#unanswered.push(this.connection.executeQuery(query).then(() => true, fail))
+    const answer = this.connection.executeQuery<Row>(query)
+    this.#unanswered.push(answer.then(() => true, fail))
+    return answer
   }
 
   async #answers(): Promise<void> {

@@ -23,12 +23,13 @@ export interface DownloadsOptions {
   tenantId: string
   /** Undefined while the instance is offline. */
   transfer(): MediaTransfer | undefined
+  /** The number's own, since a stored file changes its messages and webhooks. */
+  store: Store
   /** Called inside the write that marks the row stored. */
   onStored(tx: Tx, mediaId: string): Promise<void>
 }
 
 export interface DownloadsContext {
-  store: Store
   vault: Vault
   /** Undefined when storage is switched off. */
   shelf?: Shelf
@@ -114,7 +115,7 @@ export class Downloads {
 
   #record(id: string, wanted: Wanted): Promise<Tables['media']['state']> {
     const error = this.#reasonToSkip(wanted.source)
-    return this.context.store.write(async ({ db }) => {
+    return this.options.store.write(async ({ db }) => {
       const known = await db.selectFrom('media').select('state').where('id', '=', id).executeTakeFirst()
       if (known) return known.state
       const now = Date.now()
@@ -134,7 +135,7 @@ export class Downloads {
     if (!this.context.shelf || !this.options.transfer() || this.#taken.size >= PER_INSTANCE) return undefined
     // A copy, since a row that finishes during the query may still be read as pending.
     const taken = [...this.#taken]
-    const rows = await this.context.store.db
+    const rows = await this.options.store.db
       .selectFrom('media')
       .select(['id', 'source', 'attempts', 'next_at', 'created_at'])
       .where('instance_id', '=', this.options.instanceId)
@@ -211,14 +212,14 @@ export class Downloads {
       await transfer.download(source, path, limits().maxMediaSizeMB * MB, signal)
       const { size } = await stat(path)
       const arrival = { id, tenantId, instanceId, folder: source.kind, path, size, ...(await sniff(path, source)) }
-      await shelf?.keep(arrival, signal, (tx) => onStored(tx, id))
+      await shelf?.keep(this.options.store, arrival, signal, (tx) => onStored(tx, id))
     } finally {
       await workspace.dispose()
     }
   }
 
   async #update(id: string, change: Updateable<Tables['media']>): Promise<void> {
-    await this.context.store.write(({ db }) =>
+    await this.options.store.write(({ db }) =>
       db.updateTable('media').set(change).where('id', '=', id).where('state', '=', 'pending').execute(),
     )
   }

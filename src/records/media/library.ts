@@ -99,7 +99,7 @@ export class MediaLibrary {
     const { config, store, http, log, timings, limits } = options
     setMaxListeners(0, this.#closing.signal)
     this.#sweeper = new Sweeper(store, files, timings.retryMs, log)
-    this.#shelf = files && new Shelf(store, files, this.#sweeper, log)
+    this.#shelf = files && new Shelf(files, this.#sweeper, log)
     const conversions = new Conversions(this.#closing.signal)
     const ffmpeg = new Ffmpeg(config.ffmpegPath, conversions)
     this.#outgoing = new OutgoingFiles({
@@ -226,6 +226,7 @@ export class MediaLibrary {
         .selectFrom(instanceId ? 'instances' : 'tenants')
         .select('id')
         .where('id', '=', instanceId ?? tenantId)
+        .$if(store.dialect === 'postgres', (query) => query.forKeyShare())
         .executeTakeFirst()
       if (!owner) throw notFound(instanceId ? 'Instance' : 'Tenant')
       const row = { id, tenant_id: tenantId, instance_id: instanceId, attempts: 0, created_at: Date.now() }
@@ -235,7 +236,7 @@ export class MediaLibrary {
         .execute()
     })
     try {
-      const name = await shelf.keep(arrival, this.#closing.signal)
+      const name = await shelf.keep(store, arrival, this.#closing.signal)
       if (!name) throw notFound(instanceId ? 'Instance' : 'Tenant')
       return name
     } catch (error) {

@@ -22,25 +22,29 @@ export interface Arrival extends FileType {
 /** Moves files into the store so that, whenever the process dies, no file is there that no row names. */
 export class Shelf {
   constructor(
-    private readonly store: Store,
     private readonly files: FileStore,
     private readonly sweeper: Sweeper,
     private readonly log: Logger,
   ) {}
 
   /** Gives the file's name in the store, or undefined when its row was forgotten meanwhile. */
-  async keep(arrival: Arrival, signal: AbortSignal, onStored?: (tx: Tx) => Promise<void>): Promise<string | undefined> {
+  async keep(
+    store: Store,
+    arrival: Arrival,
+    signal: AbortSignal,
+    onStored?: (tx: Tx) => Promise<void>,
+  ): Promise<string | undefined> {
     const { id, tenantId, instanceId, mimeType, size } = arrival
     const name = blobName(instanceId, arrival.folder, id, arrival.extension)
     const update = ({ db }: Tx) => db.updateTable('media').where('id', '=', id).where('state', '=', 'pending')
 
-    const named = await this.store.write((tx) => update(tx).set({ blob_name: name }).executeTakeFirst())
+    const named = await store.write((tx) => update(tx).set({ blob_name: name }).executeTakeFirst())
     if (!named.numUpdatedRows) return undefined
     await this.files.put(name, arrival.path, mimeType, signal).catch((err: unknown) => {
       if (!signal.aborted) this.log.warn({ err }, 'the media store did not take a file')
       throw storeDown(err)
     })
-    return this.store.write(async (tx) => {
+    return store.write(async (tx) => {
       const { numUpdatedRows } = await update(tx)
         .set({ state: 'stored', mime_type: mimeType, size, source: null, next_at: null, error: null })
         .executeTakeFirst()
