@@ -29,12 +29,14 @@ function refuse() {
 }
 
 const note = ({ db }, text) => sql`insert into notes values (${text})`.execute(db)
+const issueNote = (tx, text) => tx.issue(tx.db.insertInto('notes').values({ text }))
 const statuses = async (writes) => (await Promise.allSettled(writes)).map(({ status }) => status)
 
 /** What holds for a write on either database. */
 async function checkWrites(t, open) {
   let store = await open()
-  await store.write(({ db }) => sql`create table notes (text text)`.execute(db))
+  const sharesCommits = store.dialect === 'sqlite'
+  await store.write(({ db }) => sql`create table notes (text text not null)`.execute(db))
   const takeNotes = async () =>
     (await store.write(({ db }) => sql`delete from notes returning text`.execute(db))).rows
       .map(({ text }) => text)
@@ -57,12 +59,88 @@ async function checkWrites(t, open) {
     t.same(heard, [])
   })
 
-  await t.test('of writes that share a commit, one fails for itself', async (t) => {
+  await t.test('of writes that come together, one fails for itself', async (t) => {
     const heard = []
     const writes = [named('a', heard), named('b', heard, refuse), named('c', heard)].map((work) => store.write(work))
     t.same(await statuses(writes), ['fulfilled', 'rejected', 'fulfilled'])
     t.same(await takeNotes(), ['a', 'c'])
-    t.same(heard, ['before a', 'before c', 'after a', 'after c'])
+    t.same(
+      heard,
+      sharesCommits ? ['before a', 'before c', 'after a', 'after c'] : ['before a', 'after a', 'before c', 'after c'],
+    )
+  })
+
+  await t.test('a statement that nobody awaits fails its own write, and no other', async (t) => {
+    const heard = []
+    const write = (name, ...texts) =>
+      store.write(async (tx) => {
+        for (const text of texts) issueNote(tx, text)
+        tx.afterCommit(() => heard.push(name))
+        tx.onRollback(() => heard.push(`undo ${name}`))
+      })
+    await t.rejects(write('alone', 'x', null, 'y'), /not.null/i)
+    const writes = [write('a', 'a'), write('b', 'b', null, 'b'), write('c', 'c')]
+    t.same(await statuses(writes), ['fulfilled', 'rejected', 'fulfilled'])
+    t.same(await takeNotes(), ['a', 'c'])
+    t.same(heard.sort(), ['a', 'c', 'undo alone', 'undo b'])
+    t.notOk(store.failing)
+  })
+
+  await t.test('such a failure belongs to the part that issued it', async (t) => {
+    const kept = await store.write(async (tx) => {
+      issueNote(tx, 'before')
+      const part = await tx.attempt(async (tx) => {
+        issueNote(tx, 'part')
+        issueNote(tx, null)
+      })
+      issueNote(tx, 'after')
+      return part
+    })
+    t.equal(kept, false)
+    t.same(await takeNotes(), ['after', 'before'])
+
+    const failedBefore = store.write(async (tx) => {
+      issueNote(tx, null)
+      await tx.attempt(async (tx) => issueNote(tx, 'part'))
+    })
+    await t.rejects(failedBefore, /not.null/i)
+    t.same(await takeNotes(), [])
+  })
+
+  await t.test('hot state follows commits and rollbacks', async (t) => {
+    const hot = store.hot(2)
+    const seen = (db, key) => hot.peek(db, key)?.value
+    await store.write(async (tx) => {
+      hot.set(tx.db, 'a', 1)
+      await tx.attempt(async ({ db }) => {
+        hot.set(db, 'a', 2)
+        hot.clear(db)
+        hot.set(db, 'b', 2)
+        t.same([seen(db, 'a'), seen(db, 'b')], [undefined, 2])
+        refuse()
+      })
+      t.same([seen(tx.db, 'a'), seen(tx.db, 'b'), seen(store.db, 'a')], [1, undefined, undefined])
+    })
+    const failing = store.write(async (tx) => {
+      hot.set(tx.db, 'a', 3)
+      await hot.load(tx.db, 'b', async () => 'read within the write')
+      issueNote(tx, null)
+    })
+    await t.rejects(failing)
+    t.same([seen(store.db, 'a'), seen(store.db, 'b')], [1, undefined])
+
+    const overtaken = await hot.load(store.db, 'b', async () => {
+      await store.write(async ({ db }) => hot.set(db, 'b', 'new'))
+      return 'old'
+    })
+    t.same([overtaken, seen(store.db, 'b')], ['old', 'new'])
+
+    await hot.load(store.db, 'c', async () => 4)
+    t.same(
+      ['a', 'b', 'c'].map((key) => seen(store.db, key)),
+      [undefined, 'new', 4],
+      'the least recently used goes',
+    )
   })
 
   await t.test('a part that fails is undone with its effects, and the rest is kept', async (t) => {
@@ -79,10 +157,10 @@ async function checkWrites(t, open) {
   await t.test('a failure just before the commit fails every write that shares it', async (t) => {
     const heard = []
     const writes = [store.write(named('a', heard)), store.write(async (tx) => tx.beforeCommit(async () => refuse()))]
-    t.same(await statuses(writes), ['rejected', 'rejected'])
-    t.ok(store.failing)
-    t.same(await takeNotes(), [])
-    t.same(heard, ['before a'])
+    t.same(await statuses(writes), [sharesCommits ? 'rejected' : 'fulfilled', 'rejected'])
+    t.equal(store.failing, sharesCommits)
+    t.same(await takeNotes(), sharesCommits ? [] : ['a'])
+    t.same(heard, sharesCommits ? ['before a'] : ['before a', 'after a'])
     t.notOk(store.failing)
   })
 
@@ -115,6 +193,15 @@ await t.test('SQLite', async (t) => {
     t.equal(await pragma('journal_mode'), 'wal')
     t.equal(await pragma('synchronous'), FULL)
   })
+
+  await t.test('what was issued behind a statement that ended the transaction is not stored', async (t) => {
+    const ending = store.write(async (tx) => {
+      tx.issue(tx.db.insertInto('notes').orRollback().values({ text: null }))
+      issueNote(tx, 'behind')
+    })
+    await t.rejects(ending, /not.null/i)
+    t.same(await store.db.selectFrom('notes').selectAll().execute(), [])
+  })
 })
 
 await t.test('PostgreSQL', { skip: missingServers('PostgreSQL') }, async (t) => {
@@ -127,9 +214,12 @@ await t.test('PostgreSQL', { skip: missingServers('PostgreSQL') }, async (t) => 
       const count = async () =>
         (await sql`select 1 from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()`.execute(tx.db)).rows
           .length
-      await tx.attempt((part) => part.lock('turn').then(refuse))
+      await tx.attempt(async (part) => {
+        part.lock('turn')
+        refuse()
+      })
       const afterFailure = await count()
-      await tx.lock('turn')
+      tx.lock('turn')
       return [afterFailure, await count()]
     })
     t.same(held, [0, 1])

@@ -44,7 +44,7 @@ export function prepared<Values extends object, Row>(
     const { adapter } = db.getExecutor()
     let template = compiled.get(adapter)
     if (!template) {
-      template = build(db, SLOTS as Values).compile()
+      template = build(db.withoutPlugins(), SLOTS as Values).compile()
       compiled.set(adapter, template)
       if (!names.has(template.sql)) names.set(template.sql, `prepared_${names.size}`)
     }
