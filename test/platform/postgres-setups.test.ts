@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { chmodSync, chownSync, statSync } from 'node:fs'
 import { join } from 'node:path'
+import pg from 'pg'
 import t from 'tap'
 import { SetupError } from '../../src/platform/base/errors.js'
 import { ok } from '../support/client.js'
@@ -8,6 +9,7 @@ import { linkEcho, readiness, startOn } from '../support/on-postgres.js'
 import { missingPgBouncer, startPgBouncer } from '../support/pgbouncer.js'
 import { createDatabase, missingServers, query, startPostgres, startRedis } from '../support/servers.js'
 import { scratch } from '../support/stored.js'
+import { startStrictSandbox } from '../support/strict.js'
 import { runCli, startWorld, until } from '../support/world.js'
 
 await t.test(
@@ -35,7 +37,6 @@ await t.test(
       await spare.gateway.stop()
     }
 
-    const shops = ['447700900901', '447700900902']
     for (const pool_mode of ['session', 'transaction']) {
       // In turn, so that each transaction gets another session than the last.
       const pooler = (t, url) => startPgBouncer(t, url, { pool_mode, server_round_robin: 1 })
@@ -43,7 +44,8 @@ await t.test(
       await t.test(`a lone gateway behind PgBouncer in ${pool_mode} mode keeps a second one out`, async (t) => {
         const direct = await fresh()
         const url = await pooler(t, direct)
-        const world = await startOn(t, url)
+        const child = pool_mode === 'transaction'
+        const world = await startOn(t, url, { child })
         const shop = await linkEcho(world)
         await shop.converse('Hello \0 😀')
         await refused(t, url, /^Another wagate process/)
@@ -52,7 +54,7 @@ await t.test(
         where locktype = 'advisory' and datname = current_database() and backend_xmin is not null`
         await until(async () => !(await query(direct, pinning)).length, 'the claim to hold no vacuum back')
 
-        await world.restart('SIGTERM', { ENCRYPTION_KEY: 'a key that came after the data' })
+        await world.restart(child ? 'SIGKILL' : 'SIGTERM', { ENCRYPTION_KEY: 'a key that came after the data' })
         await shop.connected()
         await shop.converse('Again')
         t.equal((await ok(shop.get('/messages?direction=inbound'))).count, 2)
@@ -61,9 +63,9 @@ await t.test(
 
       await t.test(`two nodes start at once behind PgBouncer in ${pool_mode} mode, and one takes over`, async (t) => {
         const url = await pooler(t, await fresh())
-        const options = { REDIS_URL: redis.url, sandbox: spare.sandbox }
+        const options = { REDIS_URL: redis.url, sandbox: await startStrictSandbox(t) }
         const nodes = await Promise.all([startOn(t, url, options), startOn(t, url, options)])
-        const shop = await linkEcho(nodes[0], { phone: shops.pop() })
+        const shop = await linkEcho(nodes[0])
         await shop.converse('Hello')
         await refused(t, url, /^Another wagate process/)
         const rekeyed = startOn(t, url, { ...options, env: { ENCRYPTION_KEY: 'not the key of the others' } })
@@ -71,7 +73,7 @@ await t.test(
 
         await nodes[0].gateway.stop()
         await shop.converse('Still there?')
-        t.same(shop.answers().slice(-2), ['Re: Hello', 'Re: Still there?'])
+        t.same(shop.answers(), ['Re: Hello', 'Re: Still there?'])
         await nodes[1].gateway.stop()
       })
     }
@@ -88,6 +90,19 @@ await t.test(
       t.same(new Set(made.map(({ status }) => status)), new Set([201]))
       await (await linkEcho(world)).converse('Hello')
       await world.gateway.stop()
+    })
+
+    await t.test('the claim of an earlier version is honoured', async (t) => {
+      const url = await fresh()
+      const earlier = new pg.Client(url)
+      await earlier.connect()
+      await earlier.query("select pg_advisory_lock_shared(hashtextextended('wagate/running', 0))")
+      await refused(t, url, /^Another wagate process/)
+      const node = await startOn(t, url, { REDIS_URL: redis.url, sandbox: spare.sandbox })
+      await node.gateway.stop()
+      await t.rejects(node.start({ ENCRYPTION_KEY: 'not the key of the earlier node' }), /stop them all first/)
+      await earlier.end()
+      await opens(t, url)
     })
 
     await t.test('what a pooler cannot do is named', async (t) => {

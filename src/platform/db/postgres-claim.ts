@@ -9,6 +9,12 @@ const RUNNING = "hashtextextended('wagate/running/' || current_schema(), 0)"
 /** Earlier versions claim the whole database under this key. Sharing it keeps a lone one of them from running beside us. */
 const WHOLE_DATABASE = "hashtextextended('wagate/running', 0)"
 
+/** A process of such a version holds that lock and no other. */
+const NO_EARLIER_VERSION = `not exists (
+  select 1 from pg_locks
+  where locktype = 'advisory' and database = (select oid from pg_database where datname = current_database())
+  group by pid having bool_and((classid::bigint << 32 | objid::bigint) = ${WHOLE_DATABASE}))`
+
 /**
  * A process's claim on a schema of a PostgreSQL database.
  * The nodes of a cluster share it. Anything else has the schema to itself, as it has a data directory.
@@ -17,7 +23,11 @@ export class PostgresClaim {
   readonly #starting: HeldLocks
   readonly #running: HeldLocks
 
-  constructor(watch: Watch, shared: boolean, log: Logger) {
+  constructor(
+    watch: Watch,
+    private readonly shared: boolean,
+    log: Logger,
+  ) {
     this.#starting = new HeldLocks(watch, [{ key: STARTING, shared: false }], log)
     const running = [
       { key: RUNNING, shared },
@@ -34,7 +44,7 @@ export class PostgresClaim {
   async take(): Promise<void> {
     await this.#starting.take(Number.POSITIVE_INFINITY)
     // The server may take a moment to notice that the process before was killed.
-    if (await this.#running.take(SECOND)) return
+    if ((await this.#running.take(SECOND)) && (this.shared || (await this.#running.ask(NO_EARLIER_VERSION)))) return
     throw new SetupError(
       'Another wagate process is using the database of DATABASE_URL. Stop it, or give every node REDIS_URL to run a cluster.',
     )
@@ -45,7 +55,7 @@ export class PostgresClaim {
   }
 
   isAlone(): Promise<boolean> {
-    return this.#running.isAlone(RUNNING)
+    return this.#running.ask(`${NO_EARLIER_VERSION} and pg_try_advisory_xact_lock(${RUNNING})`)
   }
 
   async release(): Promise<void> {

@@ -52,14 +52,14 @@ export class HeldLocks {
     return true
   }
 
-  /** Whether no other process shares this lock with us. */
-  async isAlone(key: string): Promise<boolean> {
+  /** Tests an SQL condition in the session that has the locks. A transaction lock that it takes is let go again. */
+  async ask(condition: string): Promise<boolean> {
     const connection = this.#connection
     if (!connection) return false
     if (connection.pooled) await connection.query('savepoint trial')
-    const { rows } = await connection.query(`select ${tryLock({ key, shared: false }, true)} as granted`)
+    const { rows } = await connection.query(`select ${condition} as holds`)
     if (connection.pooled) await connection.query('rollback to trial')
-    return rows[0].granted
+    return rows[0].holds
   }
 
   async release(): Promise<void> {
