@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import t from 'tap'
 import { startCluster } from '../support/cluster.js'
+import { databaseFaults } from '../support/database-faults.js'
 import { faultRun, NOTHING_WRONG } from '../support/fault-run.js'
 import { missingServers } from '../support/servers.js'
 import { until } from '../support/world.js'
@@ -12,10 +13,10 @@ const options = { skip: missingServers('PostgreSQL', 'Redis'), timeout: full ? 3
 if (full) t.setTimeout(options.timeout)
 
 await t.test(
-  'nodes are killed, frozen and restarted, and so are Redis and PostgreSQL, under traffic both ways',
+  'nodes are killed, frozen and restarted, and Redis and PostgreSQL fail in their ways, under traffic both ways',
   options,
   async (t) => {
-    const world = await startCluster(t, { CONNECT_STAGGER_MS: '500' })
+    const world = await startCluster(t, { CONNECT_STAGGER_MS: '500' }, { delayMs: 2 })
     const { nodes, sandbox } = world
 
     // The server ends a number's older socket when a newer one logs in. That must only ever meet a frozen node's.
@@ -46,7 +47,9 @@ await t.test(
       t.comment(`${accounts.length} numbers were back after ${Date.now() - failedAt} ms`)
     }
 
+    const database = databaseFaults(t, world)
     const strikes = {
+      ...database.strikes,
       async 'a node killed'({ number }) {
         const node = await world.ownerOf(number)
         await failOver(node, () => node.stop('SIGKILL'))
@@ -93,6 +96,7 @@ await t.test(
       report: (line) => t.comment(line),
     })
     t.same({ ...found, overlaps }, { ...NOTHING_WRONG, overlaps: 0 })
+    database.verify()
     t.comment(JSON.stringify(seen))
   },
 )
