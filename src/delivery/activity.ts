@@ -82,13 +82,14 @@ export class Activity {
     const rows = this.#unsaved.splice(0)
     if (!rows.length) return this.#saved
     this.#sincePruning += rows.length
-    const saving = this.store.write(async ({ db }) => {
-      for (const { level, message, at } of rows) await insertEntry(db, { instance_id, level, message, at })
+    const saving = this.store.write(async (tx) => {
+      const { db } = tx
+      for (const { level, message, at } of rows) tx.issue(insertEntry, { instance_id, level, message, at })
       if (this.#sincePruning < KEPT / 5) return
       this.#sincePruning = 0
       const own = db.selectFrom('logs').select('seq').where('instance_id', '=', instance_id)
       const newestDropped = own.orderBy('seq', 'desc').limit(1).offset(KEPT)
-      await db.deleteFrom('logs').where('instance_id', '=', instance_id).where('seq', '<=', newestDropped).execute()
+      tx.issue(db.deleteFrom('logs').where('instance_id', '=', instance_id).where('seq', '<=', newestDropped))
     })
     this.#saved = saving.catch((err) => this.log.debug({ err }, 'activity was not stored'))
     await this.#saved

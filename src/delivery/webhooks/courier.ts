@@ -8,6 +8,7 @@ import { prepared } from '../../platform/db/prepared.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import type { Activity } from '../activity.js'
 import { type Call, unanswered, type WebhookCaller } from './call.js'
+import type { ClearLines } from './clear-lines.js'
 import type { Endpoints } from './endpoints.js'
 import { advance, type Delivery, inLine, pullForward } from './lines.js'
 import { type OnAnswer, recordFailure, recordSuccess } from './outcome.js'
@@ -62,8 +63,14 @@ export interface CourierNeeds {
 export class Courier {
   readonly #pump: Pump
   readonly #busy = new Map<number, { chat: string; done: Promise<void> }>()
-  /** Counts finished calls, so that a look at the database which one of them overtook can be told. */
-  #finished = 0
+  /** New heads of lines, which can be sent without asking the database. */
+  readonly #offered = new Map<number, Delivery>()
+  /** Whether the database may have something due that is neither busy nor offered. */
+  #unsure = true
+  /** When the next back-off ends. */
+  #nextAt?: number | null
+  /** Counts failures, so that a look at the database which one of them overtook can be told. */
+  #failures = 0
   #succeededAt = 0
   #pulledAt = 0
   /** Whether deliveries may be waiting out a back-off. Unknown after a start. */
@@ -71,13 +78,25 @@ export class Courier {
 
   constructor(
     private readonly needs: CourierNeeds,
+    private readonly lines: ClearLines,
     private readonly name: string,
     private readonly cutOff: AbortSignal,
   ) {
     this.#pump = new Pump(() => this.#step(), needs.log)
   }
 
+  /** After a change to the stored deliveries. */
   wake(): void {
+    this.#unsure = true
+    this.#offered.clear()
+    this.#pump.wake()
+  }
+
+  /** Takes a delivery that has just been committed at the head of its line. */
+  offer(delivery: Delivery): void {
+    if (this.#offered.size >= MAX_CALLS) return void this.wake()
+    // A look at the database can be quicker than the news of the commit.
+    if (!this.#busy.has(delivery.seq)) this.#offered.set(delivery.seq, delivery)
     this.#pump.wake()
   }
 
@@ -88,38 +107,59 @@ export class Courier {
 
   async #step(): Promise<number | null | undefined> {
     if (this.needs.endpoints.find(this.name)?.paused || this.#busy.size >= MAX_CALLS) return undefined
-    const now = Date.now()
-    const finished = this.#finished
+    if (this.#unsure || (this.#nextAt && this.#nextAt <= Date.now())) {
+      this.#unsure = false
+      this.#offered.clear()
+      this.#nextAt = await this.#look().catch((error: unknown) => {
+        this.#unsure = true
+        throw error
+      })
+    } else this.#startAll([...this.#offered.values()])
+    return this.#nextAt
+  }
+
+  /** Starts what the database has due, and tells when a back-off ends next. */
+  async #look(): Promise<number | null | undefined> {
+    const failures = this.#failures
     const busy = new Set(this.#busy.keys())
     const { db } = this.needs.store
-    const look = { instanceId: this.needs.instanceId, endpoint: this.name, now }
+    const look = { instanceId: this.needs.instanceId, endpoint: this.name, now: Date.now() }
     const { rows: due } = await selectDue(db, look)
-    const chats = new Set([...this.#busy.values()].map(({ chat }) => chat))
-    for (const delivery of due) {
-      if (busy.has(delivery.seq) || this.#busy.size >= MAX_CALLS) continue
-
-      if (!delivery.aside && chats.has(delivery.chat)) continue
-      if (!delivery.aside) chats.add(delivery.chat)
-      this.#start(delivery)
-    }
+    const allStarted = this.#startAll(due.filter(({ seq }) => !busy.has(seq)))
+    if (!allStarted || due.length === 2 * MAX_CALLS) this.#unsure = true
     if (!this.#troubled) return undefined
     const [next] = (await selectNext(db, look)).rows
-    if (!next && !due.length && this.#finished === finished) this.#troubled = false
+    if (!next && !due.length && this.#failures === failures) this.#troubled = false
     return next?.next_at
   }
 
+  /** False when some must wait for a call to end. */
+  #startAll(due: Delivery[]): boolean {
+    const chats = new Set([...this.#busy.values()].map(({ chat }) => chat))
+    let started = 0
+    for (const delivery of due) {
+      if (this.#busy.size >= MAX_CALLS || (!delivery.aside && chats.has(delivery.chat))) continue
+      if (!delivery.aside) chats.add(delivery.chat)
+      this.#start(delivery)
+      started++
+    }
+    return started === due.length
+  }
+
   #start(delivery: Delivery): void {
+    this.#offered.delete(delivery.seq)
     const done = this.#deliver(delivery)
-      .catch((err) => this.needs.log.error({ err }, 'a webhook delivery failed'))
-      .finally(() => {
+      .catch((err) => void this.needs.log.error({ err }, 'a webhook delivery failed'))
+      .then((lineIsEmpty) => {
         this.#busy.delete(delivery.seq)
-        this.#finished++
-        this.wake()
+        if (lineIsEmpty) this.#pump.wake()
+        else this.wake()
       })
     this.#busy.set(delivery.seq, { chat: delivery.aside ? `aside/${delivery.seq}` : delivery.chat, done })
   }
 
-  async #deliver(head: Delivery): Promise<void> {
+  /** True when it is known to leave nothing due behind it. */
+  async #deliver(head: Delivery): Promise<boolean> {
     const { timings, endpoints } = this.needs
     const limits = { holdMs: timings.poisonHoldMs, timeoutMs: endpoints.find(this.name)?.timeoutMs ?? 0 }
     const beside = triesNextBeside(head, limits)
@@ -128,16 +168,18 @@ export class Courier {
       calling,
       beside ? this.#tryBeside(head, calling, headStartMs(limits.timeoutMs)) : undefined,
     ])
-    if (!first) return
+    if (!first) return false
     // In one write and in order, so that the head's reply is first if both were answered.
-    const stored = await this.#store(async (tx) => {
-      await this.#record(tx, first)
+    const lineIsEmpty = await this.#store(async (tx) => {
+      const emptied = await this.#record(tx, first)
       if (second) await this.#record(tx, second, first.call.error ? head : undefined)
+      return emptied
     })
-    if (!stored || second || !first.call.error) return
-    if (!triesLaterAfter(head, first.call, limits, this.#succeededAt)) return
+    if (lineIsEmpty === undefined || second || !first.call.error) return Boolean(lineIsEmpty)
+    if (!triesLaterAfter(head, first.call, limits, this.#succeededAt)) return false
     const later = await this.#tryFollower(head, 'attempts')
     if (later) await this.#store((tx) => this.#record(tx, later, head))
+    return false
   }
 
   /** Only the very next in line will do, since the head may yet succeed. */
@@ -178,27 +220,34 @@ export class Courier {
     return { delivery, call, final: !endpoint }
   }
 
-  /** False when the gateway stopped first. */
-  async #store(change: (tx: Tx) => Promise<void>): Promise<boolean> {
+  /** Undefined when the gateway stopped first. */
+  #store(change: (tx: Tx) => Promise<boolean>): Promise<boolean | undefined> {
     const { store, signal, log } = this.needs
-    return Boolean(await persist(() => store.write(change).then(() => true), signal, log))
+    return persist(() => store.write(change), signal, log)
   }
 
-  /** `overtaken` is the failing head of the line, which a success sets aside. */
-  async #record(tx: Tx, { delivery, call, final }: Tried, overtaken?: Delivery): Promise<void> {
+  /** `overtaken` is the failing head of the line, which a success sets aside. Tells whether it has made nothing due. */
+  async #record(tx: Tx, { delivery, call, final }: Tried, overtaken?: Delivery): Promise<boolean> {
+    const { lines } = this
     const { timings, activity, onAnswer } = this.needs
     if (call.error) {
-      this.#troubled = true
-      return recordFailure(tx, delivery.seq, call, { final, timings, activity })
+      lines.forget(tx, delivery)
+      tx.afterCommit(() => {
+        this.#troubled = true
+        this.#failures++
+      })
+      await recordFailure(tx, delivery.seq, call, { final, timings, activity })
+      return false
     }
-    await recordSuccess(tx, delivery, call, { onAnswer, activity })
+    const emptied = await recordSuccess(tx, delivery, call, { onAnswer, activity, lines })
     if (overtaken) {
       await tx.db.updateTable('deliveries').set({ aside: 1 }).where('seq', '=', overtaken.seq).execute()
-      await advance(tx, overtaken)
+      advance(tx, overtaken)
     }
     const recovered = this.#troubled && (delivery.attempts > 0 || call.at - this.#pulledAt > timings.poisonHoldMs)
-    if (!recovered) return
+    if (!recovered) return emptied
     this.#pulledAt = call.at
     await pullForward(tx, delivery)
+    return false
   }
 }

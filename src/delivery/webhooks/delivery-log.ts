@@ -1,9 +1,9 @@
 import { badRequest, notFound } from '../../platform/base/errors.js'
 import { type Page, type PageRequest, pageSize, readCursor, toPage } from '../../platform/base/page.js'
 import { iso, isoOrNull } from '../../platform/base/time.js'
-import type { Db, Store, Tx } from '../../platform/db/store.js'
+import type { Db, Store } from '../../platform/db/store.js'
 import type { Endpoints } from './endpoints.js'
-import { type Delivery, type Line, realign } from './lines.js'
+import type { Delivery } from './lines.js'
 import type { Outbox } from './outbox.js'
 import { triesIn, tryView } from './tries.js'
 
@@ -62,11 +62,6 @@ export class DeliveryLog {
     return { ...deliveryView(row), payload: JSON.parse(row.payload) }
   }
 
-  async #restart(tx: Tx, line: Line): Promise<void> {
-    await realign(tx, line)
-    tx.afterCommit(() => this.outbox.wake(line.endpoint))
-  }
-
   /** Sends a delivery again under its id, whatever its state. A message that was answered gets no second reply. */
   replay(id: string): Promise<DeliveryView> {
     return this.store.write(async (tx) => {
@@ -79,7 +74,7 @@ export class DeliveryLog {
         )
       }
       await tx.db.updateTable('deliveries').set(FRESH).where('seq', '=', row.seq).execute()
-      await this.#restart(tx, row)
+      await this.outbox.restart(tx, row)
       return deliveryView(await this.#find(tx.db, id))
     })
   }
@@ -96,7 +91,7 @@ export class DeliveryLog {
         .returning(['instance_id', 'endpoint', 'chat'])
         .execute()
       for (const line of new Map(rows.map((row) => [`${row.endpoint}/${row.chat}`, row])).values())
-        await this.#restart(tx, line)
+        await this.outbox.restart(tx, line)
       return rows.length
     })
   }

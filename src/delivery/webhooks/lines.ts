@@ -23,36 +23,36 @@ export const inLine = (db: Db, { instance_id, endpoint, chat }: Line) =>
     .where('aside', '=', 0)
 
 const selectHead = prepared((db, line: Line) =>
-  inLine(db, line)
-    .select(['seq', 'next_at', 'not_before', 'failing_since', 'created_at'])
-    .orderBy('seq')
-    .limit(sql.lit(1)),
+  inLine(db, line).select(['seq', 'not_before', 'failing_since']).orderBy('seq').limit(sql.lit(1)),
 )
 
 export const headOf = async (db: Db, line: Line) => (await selectHead(db, line)).rows[0]
+
+const advanceQuery = (also: object) =>
+  prepared((db, values: Line & { now: number }) =>
+    db
+      .updateTable('deliveries')
+      .set({ next_at: sql`case when not_before > ${values.now} then not_before else ${values.now} end`, ...also })
+      .where('seq', '=', inLine(db, values).select('seq').orderBy('seq').limit(sql.lit(1)))
+      .where('next_at', 'is', null),
+  )
+
+const advanceHead = advanceQuery({})
+const advanceFailingHead = advanceQuery({ failing_since: sql.ref('created_at') })
 
 /**
  * Makes the oldest delivery of a line due, unless it already has a time.
  * Behind a head that died, the time spent waiting counts as failing: a dead endpoint's backlog must end too.
  */
-export async function advance({ db }: Tx, line: Line, { afterDeath = false } = {}): Promise<void> {
-  const head = await headOf(db, line)
-  if (!head || head.next_at !== null) return
-  await db
-    .updateTable('deliveries')
-    .set({
-      next_at: Math.max(Date.now(), head.not_before),
-      failing_since: afterDeath ? head.created_at : head.failing_since,
-    })
-    .where('seq', '=', head.seq)
-    .execute()
+export function advance(tx: Tx, { instance_id, endpoint, chat }: Line, { afterDeath = false } = {}): void {
+  tx.issue(afterDeath ? advanceFailingHead : advanceHead, { instance_id, endpoint, chat, now: Date.now() })
 }
 
 /** Restores the single head of a line that older deliveries have joined. */
 export async function realign(tx: Tx, line: Line): Promise<void> {
   const timed = inLine(tx.db, line).select('seq').where('next_at', 'is not', null)
   await tx.db.updateTable('deliveries').set({ next_at: null }).where('seq', 'in', timed).execute()
-  await advance(tx, line)
+  advance(tx, line)
 }
 
 /** Makes an endpoint's heads due now, except where the receiver has asked for a wait. */

@@ -4,8 +4,9 @@ import { newId } from '../../platform/base/tokens.js'
 import { columns, prepared } from '../../platform/db/prepared.js'
 import type { Tx } from '../../platform/db/store.js'
 import type { Erasure } from '../../records/contacts/erasure.js'
+import { ClearLines } from './clear-lines.js'
 import { Courier, type CourierNeeds } from './courier.js'
-import { advance, type Delivery, headOf, PENDING, pullForward, realign } from './lines.js'
+import { advance, type Delivery, headOf, type Line, PENDING, pullForward, realign } from './lines.js'
 import type { ReplyTo } from './outcome.js'
 import { withoutWords } from './tries.js'
 
@@ -20,7 +21,10 @@ export interface NewDelivery {
   replyTo?: ReplyTo
 }
 
+const UNTRIED = { state: 'pending', aside: 0, attempts: 0, tries: '[]', not_before: 0, failing_since: null } as const
+
 const GIVEN = [
+  'seq',
   'instance_id',
   'endpoint',
   'chat',
@@ -33,36 +37,41 @@ const GIVEN = [
 ] as const
 
 const insertDelivery = prepared((db, row: Pick<Delivery, (typeof GIVEN)[number]>) =>
-  db
-    .insertInto('deliveries')
-    .values({ ...columns(row, ...GIVEN), state: 'pending', aside: 0, attempts: 0, tries: '[]', not_before: 0 }),
+  db.insertInto('deliveries').values({ ...columns(row, ...GIVEN), ...UNTRIED }),
 )
 
 /** The webhooks that an instance owes. Each endpoint has a courier of its own, so none can delay another. */
 export class Outbox {
   readonly #couriers = new Map<string, Courier>()
   readonly #cutOff = new AbortController()
+  readonly #lines: ClearLines
 
   constructor(private readonly needs: CourierNeeds) {
     setMaxListeners(0, this.#cutOff.signal)
+    this.#lines = new ClearLines(needs.store)
   }
 
   async add(tx: Tx, { endpoint, chat, event, payload, replyTo }: NewDelivery): Promise<void> {
     const now = Date.now()
     const line = { instance_id: this.needs.instanceId, endpoint, chat }
-    const head = await headOf(tx.db, line)
-    await insertDelivery(tx.db, {
-      instance_id: this.needs.instanceId,
-      endpoint,
-      chat,
+    const head = this.#lines.isEmpty(tx, line) ? undefined : await headOf(tx.db, line)
+    const row = {
+      ...line,
       id: newId('msg'),
       event,
       payload: JSON.stringify(payload),
       reply_to: replyTo ? JSON.stringify(replyTo) : null,
       next_at: head ? null : now,
       created_at: now,
-    })
-    if (head?.failing_since) {
+    }
+    const delivery = { ...row, ...UNTRIED, seq: await tx.insert('deliveries', insertDelivery, row) }
+    if (!head) {
+      this.#lines.opened(tx, delivery)
+      tx.afterCommit(() => this.#courier(endpoint)?.offer(delivery))
+      return
+    }
+    this.#lines.forget(tx, line)
+    if (head.failing_since) {
       // A head that is deep in its back-off must not keep a new message waiting for all of it.
       const soon = Math.max(now + this.needs.timings.poisonHoldMs / 3, head.not_before)
       await tx.db
@@ -71,13 +80,21 @@ export class Outbox {
         .where('seq', '=', head.seq)
         .where('next_at', '>', Math.ceil(soon))
         .execute()
+      tx.afterCommit(() => this.wake(endpoint))
     }
-    tx.afterCommit(() => this.wake(endpoint))
+  }
+
+  /** For a line that older deliveries have joined. */
+  async restart(tx: Tx, line: Line): Promise<void> {
+    this.#lines.forget(tx, line)
+    await realign(tx, line)
+    tx.afterCommit(() => this.wake(line.endpoint))
   }
 
   /** A person has stepped in: whatever the webhook still answers for this chat is not sent. */
-  async forgoReplies({ db }: Tx, chat: string): Promise<void> {
-    await db
+  async forgoReplies(tx: Tx, chat: string): Promise<void> {
+    this.#lines.forget(tx, { instance_id: this.needs.instanceId, endpoint: 'instance', chat })
+    await tx.db
       .updateTable('deliveries')
       .set({ reply_to: null })
       .where('instance_id', '=', this.needs.instanceId)
@@ -97,13 +114,14 @@ export class Outbox {
         .where(PENDING)
         .executeTakeFirstOrThrow()
       if (!numUpdatedRows) continue
-      await realign(tx, line)
-      tx.afterCommit(() => this.wake(endpoint))
+      this.#lines.forget(tx, { ...line, chat: from })
+      await this.restart(tx, line)
     }
   }
 
   async eraseChat(erasure: Erasure): Promise<void> {
     const erase = async (tx: Tx, seqs: number[]): Promise<void> => {
+      this.#lines.forgetAll(tx)
       const gone = await tx.db
         .deleteFrom('deliveries')
         .where('seq', 'in', seqs)
@@ -112,11 +130,13 @@ export class Outbox {
       // In a group, other members' deliveries may have been waiting behind these.
       for (const { state, ...line } of gone) {
         if (state !== 'pending') continue
-        await advance(tx, line)
+        advance(tx, line)
         tx.afterCommit(() => this.wake(line.endpoint))
       }
     }
     erasure.erased.deliveries += await erasure.sweep({ table: 'deliveries', text: 'payload', erase })
+    // A payload that waits in memory may still have a quote that the stored one has lost.
+    for (const endpoint of this.#couriers.keys()) this.wake(endpoint)
     await this.#eraseWords(erasure)
   }
 
@@ -171,10 +191,14 @@ export class Outbox {
   }
 
   wake(endpoint: string): void {
-    if (this.needs.signal.aborted) return
-    const courier = this.#couriers.get(endpoint) ?? new Courier(this.needs, endpoint, this.#cutOff.signal)
+    this.#courier(endpoint)?.wake()
+  }
+
+  #courier(endpoint: string): Courier | undefined {
+    if (this.needs.signal.aborted) return undefined
+    const courier = this.#couriers.get(endpoint) ?? new Courier(this.needs, this.#lines, endpoint, this.#cutOff.signal)
     this.#couriers.set(endpoint, courier)
-    courier.wake()
+    return courier
   }
 
   /** A call that is cut off here is made again at the next start, under the same id. */

@@ -4,6 +4,7 @@ import type { Tx } from '../../platform/db/store.js'
 import type { MessageRef } from '../../whatsapp/types.js'
 import type { Activity } from '../activity.js'
 import type { Call } from './call.js'
+import type { ClearLines } from './clear-lines.js'
 import { advance, type Delivery, headOf, inLine } from './lines.js'
 import { withTry } from './tries.js'
 
@@ -35,22 +36,28 @@ const markDelivered = prepared((db, { seq, attempts, tries }: Pick<Delivery, 'se
     .where('seq', '=', seq),
 )
 
-/** The answer is handed on in the same write that ends the delivery, so one inbound message gets one reply. */
+/**
+ * The answer is handed on in the same write that ends the delivery, so one inbound message gets one reply.
+ * Tells whether the line is now known to be empty.
+ */
 export async function recordSuccess(
   tx: Tx,
   delivery: Delivery,
   call: Call,
-  { onAnswer, activity }: { onAnswer: OnAnswer; activity: Activity },
-): Promise<void> {
+  { onAnswer, activity, lines }: { onAnswer: OnAnswer; activity: Activity; lines: ClearLines },
+): Promise<boolean> {
   const { seq } = delivery
-  // Read again: a person may have stepped in, or the chat been merged, while the receiver was thinking.
-  const [row] = (await selectReplyTo(tx.db, { seq })).rows
-  if (!row) return
-  await markDelivered(tx.db, { seq, ...withTry(row, call) })
-  await advance(tx, { instance_id: delivery.instance_id, endpoint: delivery.endpoint, chat: row.chat })
+  const alone = lines.holdsOnly(tx, delivery)
+  // Or else a person may have stepped in, or the chat been merged, while the receiver was thinking.
+  const [row] = alone ? [delivery] : (await selectReplyTo(tx.db, { seq })).rows
+  if (!row) return false
+  tx.issue(markDelivered, { seq, ...withTry(row, call) })
+  if (alone) lines.emptied(tx, delivery)
+  else advance(tx, { ...delivery, chat: row.chat })
   const { reply: text, warning } = call
   if (warning) tx.afterCommit(() => activity.add('warning', `Webhook ${delivery.id} was delivered, but ${warning}`))
   if (row.reply_to && text) await onAnswer(tx, { ...(JSON.parse(row.reply_to) as ReplyTo), chat: row.chat, text })
+  return alone
 }
 
 export async function recordFailure(
@@ -93,7 +100,7 @@ export async function recordFailure(
     })
     .where('seq', '=', seq)
     .execute()
-  if (dead) await advance(tx, row, { afterDeath: true })
+  if (dead) advance(tx, row, { afterDeath: true })
   if (!dead && row.attempts) return
   const outcome = dead ? 'was given up' : 'will be tried again'
   tx.afterCommit(() => activity.add(dead ? 'error' : 'warning', `Webhook ${row.id} ${outcome}: ${call.error}`))

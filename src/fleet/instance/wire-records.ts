@@ -34,7 +34,7 @@ interface FromAbove {
 export function wireRecords({ instanceId, owner, signal }: Basics, core: Core, above: FromAbove) {
   const { store, media } = core
   const { link, restricted, keepers } = above
-  const identities = new Identities(instanceId, () => link.phone)
+  const identities = new Identities(instanceId, store, () => link.phone)
   const topics = new Topics(instanceId, store)
   const views = new MessageViews(instanceId, identities, media)
   const annotations = new Annotations(instanceId, identities, topics, media)

@@ -44,34 +44,27 @@ const selectKey = prepared((db, { instance_id, type, id }: KeyName) =>
     .where('id', '=', id),
 )
 
-export async function writeCredentials(
-  { db }: Tx,
-  vault: Vault,
-  instance_id: string,
-  credentials: string,
-): Promise<void> {
+const deleteKey = prepared((db, { instance_id, type, id }: KeyName) =>
+  db.deleteFrom('signal_keys').where('instance_id', '=', instance_id).where('type', '=', type).where('id', '=', id),
+)
+
+export async function writeCredentials(tx: Tx, vault: Vault, instance_id: string, credentials: string): Promise<void> {
   const value = vault.seal(credentials)
-  await db
-    .insertInto('credentials')
-    .values({ instance_id, value })
-    .onConflict((conflict) => conflict.column('instance_id').doUpdateSet({ value }))
-    .execute()
+  tx.issue(
+    tx.db
+      .insertInto('credentials')
+      .values({ instance_id, value })
+      .onConflict((conflict) => conflict.column('instance_id').doUpdateSet({ value })),
+  )
 }
 
-export async function writeKeys({ db }: Tx, vault: Vault, instance_id: string, keys: KeyChange[]): Promise<void> {
+export async function writeKeys(tx: Tx, vault: Vault, instance_id: string, keys: KeyChange[]): Promise<void> {
   const rows = keys.flatMap(({ type, id, value }) =>
     value === null ? [] : { instance_id, type, id, value: vault.seal(value) },
   )
-  if (rows.length <= FEW) for (const row of rows) await upsertKey(db, row)
-  else for (let at = 0; at < rows.length; at += CHUNK) await upsertKeys(db, rows.slice(at, at + CHUNK)).execute()
-  for (const { type, id } of keys.filter(({ value }) => value === null)) {
-    await db
-      .deleteFrom('signal_keys')
-      .where('instance_id', '=', instance_id)
-      .where('type', '=', type)
-      .where('id', '=', id)
-      .execute()
-  }
+  if (rows.length <= FEW) for (const row of rows) tx.issue(upsertKey, row)
+  else for (let at = 0; at < rows.length; at += CHUNK) tx.issue(upsertKeys(tx.db, rows.slice(at, at + CHUNK)))
+  for (const { type, id, value } of keys) if (value === null) tx.issue(deleteKey, { instance_id, type, id })
 }
 
 interface StorageNeeds {
@@ -128,14 +121,18 @@ export function sessionStorage(needs: StorageNeeds): SessionStorage {
       return found
     },
 
-    commit: ({ credentials, keys, journal, identities: pairs }) =>
-      store.write(async (tx) => {
-        if (credentials) await writeCredentials(tx, vault, instanceId, credentials)
-        if (credentials && !link.linked) await paired(tx, phoneIn(credentials))
-        await writeKeys(tx, vault, instanceId, keys)
-        for (const pair of pairs) await merger.learn(tx, pair)
-        for (const entry of journal) await arrivals.journal(tx, entry)
-      }),
+    async commit({ credentials, keys, journal, identities: pairs }) {
+      const write = (record: boolean): Promise<void> =>
+        store.write(async (tx) => {
+          if (credentials) await writeCredentials(tx, vault, instanceId, credentials)
+          if (credentials && !link.linked) await paired(tx, phoneIn(credentials))
+          await writeKeys(tx, vault, instanceId, keys)
+          for (const pair of pairs) await merger.learn(tx, pair)
+          for (const entry of journal) await arrivals.journal(tx, entry, { record })
+        })
+      // A savepoint around the recording would cost every message a round trip. This costs only one that fails.
+      await (journal.length ? write(true).catch(() => write(false)) : write(false))
+    },
 
     async readJournal(hash) {
       const row = await store.db

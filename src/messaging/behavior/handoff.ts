@@ -6,6 +6,7 @@ import type { Outbox } from '../../delivery/webhooks/outbox.js'
 import { chatKind, shown } from '../../platform/base/address.js'
 import { Pump } from '../../platform/base/pump.js'
 import { iso, MINUTE, SECOND } from '../../platform/base/time.js'
+import type { Hot } from '../../platform/db/hot.js'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import { readChat } from '../../records/archive/chats.js'
@@ -19,6 +20,8 @@ type Cause = EventData['handoff.changed']['cause']
 
 /** Hardly anyone sees a message and answers it in this time. */
 const AUTOMATIC_WITHIN_MS = 5 * SECOND
+
+const HOT_CHATS = 200
 
 const selectHandoff = prepared((db, { instanceId, chat }: { instanceId: string; chat: string }) =>
   db.selectFrom('handoffs').select('since').where('instance_id', '=', instanceId).where('chat', '=', chat),
@@ -39,9 +42,11 @@ interface HandoffNeeds {
 /** The chats that a person has taken over from the bot. */
 export class Handoff {
   readonly #idle: Pump
+  readonly #active: Hot<boolean>
 
   constructor(private readonly needs: HandoffNeeds) {
     this.#idle = new Pump(() => this.#resumeIdle(), this.needs.log)
+    this.#active = needs.store.hot(HOT_CHATS)
   }
 
   async list(): Promise<{ jid: string; since: string }[]> {
@@ -49,8 +54,9 @@ export class Handoff {
     return rows.map(({ chat, since }) => ({ jid: chat, since: iso(since) }))
   }
 
-  async isActive(db: Db, chat: string): Promise<boolean> {
-    return (await selectHandoff(db, { instanceId: this.needs.instanceId, chat })).rows.length > 0
+  isActive(db: Db, chat: string): Promise<boolean> {
+    const { instanceId } = this.needs
+    return this.#active.load(db, chat, async () => (await selectHandoff(db, { instanceId, chat })).rows.length > 0)
   }
 
   /** Returns the JID that the chat is kept under. */
@@ -81,13 +87,15 @@ export class Handoff {
 
   /** Restarts the idle time of a chat. Returns whether it is in handoff. */
   async touch(tx: Tx, chat: string): Promise<boolean> {
-    const { numUpdatedRows } = await tx.db
-      .updateTable('handoffs')
-      .set({ active_at: Date.now() })
-      .where('instance_id', '=', this.needs.instanceId)
-      .where('chat', '=', chat)
-      .executeTakeFirstOrThrow()
-    return numUpdatedRows > 0
+    if (!(await this.isActive(tx.db, chat))) return false
+    tx.issue(
+      tx.db
+        .updateTable('handoffs')
+        .set({ active_at: Date.now() })
+        .where('instance_id', '=', this.needs.instanceId)
+        .where('chat', '=', chat),
+    )
+    return true
   }
 
   readonly wake = (): void => {
@@ -111,10 +119,12 @@ export class Handoff {
         .set({ chat: to })
         .where((eb) => eb.and(moving))
         .execute()
+    this.#active.forget(db, from)
+    this.#active.forget(db, to)
   }
 
   eraseChat(erasure: Erasure): Promise<void> {
-    return erasure.rows(['handoffs', 'chat'])
+    return erasure.hotRows(({ db }) => this.#active.clear(db), ['handoffs', 'chat'])
   }
 
   #rows(db: Db) {
@@ -140,6 +150,7 @@ export class Handoff {
     if (await this.touch(tx, chat)) return
     const now = Date.now()
     await tx.db.insertInto('handoffs').values({ instance_id: instanceId, chat, since: now, active_at: now }).execute()
+    this.#active.set(tx.db, chat, true)
     await outbox.forgoReplies(tx, chat)
     await queue.dropReplies(tx, chat)
     await this.#report(tx, chat, true, cause, warning)
@@ -152,6 +163,7 @@ export class Handoff {
       .where('instance_id', '=', this.needs.instanceId)
       .where('chat', '=', chat)
       .executeTakeFirstOrThrow()
+    this.#active.set(tx.db, chat, false)
     if (numDeletedRows) await this.#report(tx, chat, false, cause)
     return numDeletedRows > 0
   }

@@ -6,7 +6,7 @@ import { sleep } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import { columns, onlyRow, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
-import type { Store, Tx } from '../../platform/db/store.js'
+import type { Db, Store, Tx } from '../../platform/db/store.js'
 import type { Vault } from '../../platform/db/vault.js'
 import type { Erasure } from '../../records/contacts/erasure.js'
 import type { Identities } from '../../records/contacts/identities.js'
@@ -17,11 +17,20 @@ import type { JournalEntry, Received } from '../../whatsapp/types.js'
 import type { AccountChanges } from './account-changes.js'
 import type { Recorder } from './recorder.js'
 
-const insertEntry = prepared((db, row: Omit<Tables['journal'], 'seq'>) =>
-  db
-    .insertInto('journal')
-    .values(columns(row, 'instance_id', 'hash', 'payload', 'pending', 'at'))
-    .returning('seq'),
+type Entry = Omit<Tables['journal'], 'seq'>
+
+const insertInto = (db: Db, row: Entry) =>
+  db.insertInto('journal').values(columns(row, 'instance_id', 'hash', 'payload', 'pending', 'at'))
+
+const insertRetired = prepared(insertInto)
+const insertPending = prepared((db, row: Entry) => insertInto(db, row).returning('seq'))
+
+const retireEntry = prepared((db, { seq }: { seq: number }) =>
+  db.updateTable('journal').set({ pending: 0 }).where('seq', '=', seq),
+)
+
+const emptyEntry = prepared((db, { seq }: { seq: number }) =>
+  db.updateTable('journal').set({ pending: 0, payload: null }).where('seq', '=', seq),
 )
 
 /** Whether it can be recorded with no download, no question to WhatsApp and no wait for a better copy. */
@@ -49,27 +58,21 @@ export class Arrivals {
 
   constructor(private readonly needs: ArrivalsNeeds) {}
 
-  /** Part of the commit that steps the ratchet. A complete message with none ahead of it is recorded there too. */
-  async journal(tx: Tx, { hash, payload }: JournalEntry): Promise<void> {
+  /**
+   * Part of the commit that steps the ratchet. With `record`, a complete message with none ahead of it is recorded there
+   * too. If that write fails, the caller repeats it without, so that a fault in recording cannot hold up the receipt.
+   */
+  async journal(tx: Tx, { hash, payload }: JournalEntry, { record }: { record: boolean }): Promise<void> {
     const { instanceId, vault, recorder } = this.needs
     const reading = readJournal(payload)
-    const recorded =
-      !this.#sorting.busy &&
-      !this.#chats.busy &&
-      reading.messages.every(isComplete) &&
-      (await tx.attempt(async (tx) => {
-        for (const message of reading.messages) await recorder.recordMessage(tx, message, null)
-      }))
-    const { seq } = onlyRow(
-      await insertEntry(tx.db, {
-        instance_id: instanceId,
-        hash,
-        payload: recorded && !reading.keep ? null : vault.seal(payload),
-        pending: recorded ? 0 : 1,
-        at: Date.now(),
-      }),
-    )
-    if (!recorded) tx.afterCommit(() => this.#take(seq, reading))
+    const entry = { instance_id: instanceId, hash, at: Date.now() }
+    if (record && !this.#sorting.busy && !this.#chats.busy && reading.messages.every(isComplete)) {
+      for (const message of reading.messages) await recorder.recordMessage(tx, message, null)
+      tx.issue(insertRetired, { ...entry, pending: 0, payload: reading.keep ? vault.seal(payload) : null })
+      return
+    }
+    const { seq } = onlyRow(await insertPending(tx.db, { ...entry, pending: 1, payload: vault.seal(payload) }))
+    tx.afterCommit(() => this.#take(seq, reading))
   }
 
   /** Call before the first login, so that leftovers keep their place in line. */
@@ -109,20 +112,12 @@ export class Arrivals {
       if (!row?.payload) continue
       const { chat, sender, fromMe } = (JSON.parse(vault.open(row.payload)) as Journalled).envelope
       if (!jids.includes(chat) && !jids.includes(sender) && (!fromMe || row.pending)) continue
-      await store.write(({ db }) =>
-        db.updateTable('journal').set({ payload: null, pending: 0 }).where('seq', '=', seq).execute(),
-      )
+      await store.write(async (tx) => tx.issue(emptyEntry, { seq }))
     }
   }
 
   #take(seq: number, { messages, keep }: JournalReading): void {
-    const retire = async ({ db }: Tx): Promise<void> => {
-      await db
-        .updateTable('journal')
-        .set(keep ? { pending: 0 } : { pending: 0, payload: null })
-        .where('seq', '=', seq)
-        .execute()
-    }
+    const retire = async (tx: Tx): Promise<void> => tx.issue(keep ? retireEntry : emptyEntry, { seq })
     const [only] = messages
     if (only && messages.length === 1) return void this.#process(only, retire)
     void Promise.all(messages.map((message) => this.#process(message))).then((recorded) =>

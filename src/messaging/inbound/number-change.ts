@@ -1,5 +1,6 @@
 import type { Activity } from '../../delivery/activity.js'
 import type { Store, Tx } from '../../platform/db/store.js'
+import { forgetChats } from '../../records/archive/chats.js'
 import type { MessageError } from '../../records/archive/view.js'
 import type { Guard } from '../antiban/guard.js'
 import type { SendQueue } from '../outbound/queue.js'
@@ -56,6 +57,7 @@ export class NumberChange {
       .execute()
     await queue.failAll(tx, NUMBER_CHANGED)
     await tx.db.updateTable('chats').set(NO_CONTACT).where('instance_id', '=', instanceId).execute()
+    forgetChats(tx)
     await tx.db.deleteFrom('action_counts').where('instance_id', '=', instanceId).execute()
     await guard.startOver(tx, phone)
     tx.afterCommit(() => {

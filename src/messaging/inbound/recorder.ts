@@ -7,7 +7,7 @@ import type { NewMessage } from '../../records/archive/messages.js'
 import { insertMessage } from '../../records/archive/messages.js'
 import { releaseFiles } from '../../records/archive/removal.js'
 import type { MessageRow } from '../../records/archive/rows.js'
-import { messagesById } from '../../records/archive/rows.js'
+import { messagesById, tracesOf } from '../../records/archive/rows.js'
 import type { MessageView, MessageViews } from '../../records/archive/view.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { MediaLibrary } from '../../records/media/library.js'
@@ -42,11 +42,12 @@ export class Recorder {
     const { instanceId, identities, news } = this.needs
     const message = await openComment(tx.db, instanceId, identities, arrived)
     const values = await rowOf(tx.db, instanceId, identities, message)
-    const copy = await this.#findCopy(tx, message, values)
+    const traces = await tracesOf(tx.db, instanceId, values.id)
+    const copy = traces.used ? await this.#findCopy(tx, message, values) : undefined
     if (copy && !(await this.#givesWay(tx, copy, message, mediaId))) return
     const inserted = await this.#insert(tx, message, values, mediaId)
     if (inserted.target_id !== null) return this.#annotate(tx, inserted)
-    const { row, view, opened } = await this.#applyEarlyAnnotations(tx, inserted)
+    const { row, view, opened } = await this.#applyEarlyAnnotations(tx, inserted, traces.annotated)
     if (chatKind(row.chat) === 'direct') await this.#followTimer(tx, row.chat, message)
     await this.#passOn(tx, { message, row, view, replacesPlaceholder: Boolean(copy) })
     if (chatKind(row.chat) === 'group') await this.#noteGroup(tx, row)
@@ -99,9 +100,10 @@ export class Recorder {
   async #applyEarlyAnnotations(
     tx: Tx,
     inserted: MessageRow,
+    annotated: boolean,
   ): Promise<{ row: MessageRow; view: MessageView; opened: MessageRow[] }> {
     const { views, annotations } = this.needs
-    const early = await annotations.settleEarly(tx, inserted)
+    const early = annotated && (await annotations.settleEarly(tx, inserted))
     if (!early) return { row: inserted, view: await views.fresh(tx.db, inserted), opened: [] }
     const [view] = (await views.annotated(tx.db, [early.row])) as [MessageView]
     return { ...early, view }

@@ -1,6 +1,6 @@
 import { SECOND } from '../../platform/base/time.js'
 import type { Tx } from '../../platform/db/store.js'
-import { type ChatRow, readChat, updateChat } from '../../records/archive/chats.js'
+import { type ChatRow, hotChat, updateChat } from '../../records/archive/chats.js'
 import type { Received } from '../../whatsapp/types.js'
 
 /**
@@ -14,7 +14,7 @@ export async function learnTimer(
   { content: { timer }, sentAt }: Received,
 ): Promise<ChatRow | undefined> {
   if (!timer) return undefined
-  const before = await readChat(tx.db, instanceId, chat)
+  const before = await hotChat(tx, instanceId, chat)
   const setAt = Math.max(0, Math.min(timer.setAt ?? sentAt, Date.now()))
   // A message that was held up must not undo a later change. WhatsApp's times have whole seconds.
   if (setAt + SECOND <= (before?.timer_set_at ?? 0)) return undefined
@@ -23,5 +23,5 @@ export async function learnTimer(
   // Only a time that the phone has stated may later overrule one.
   const stated = timer.setAt ? { timer_set_at: setAt } : {}
   await updateChat(tx, instanceId, chat, { disappearing_seconds: timer.seconds, ...stated })
-  return changed ? readChat(tx.db, instanceId, chat) : undefined
+  return changed ? hotChat(tx, instanceId, chat) : undefined
 }

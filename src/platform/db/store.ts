@@ -13,6 +13,8 @@ export type { Db, Tx }
 /** The line of writes that belong to no number. No instance has this id. */
 const COMMON = ''
 
+const writingTo = new WeakMap<Db, Store>()
+
 /** The database, for one line of writes. Read through `db`; change it only through `write`. */
 export class Store {
   readonly #writer: Writer
@@ -46,7 +48,10 @@ export class Store {
    * itself. `work` must await nothing but `tx`.
    */
   write<T>(work: Work<T>): Promise<T> {
-    return this.#writer.write(this.#line, work)
+    return this.#writer.write(this.#line, (tx) => {
+      writingTo.set(tx.db, this)
+      return work(tx)
+    })
   }
 
   /** Memory for up to `max` of this line's rows, which is dropped when a commit is in doubt. */
@@ -68,6 +73,13 @@ export class Store {
     await this.#writer.close()
     await this.db.destroy()
   }
+}
+
+/** The store whose line a write is in, for code that was handed only `tx`. */
+export function storeOf(tx: Tx): Store {
+  const store = writingTo.get(tx.db)
+  if (!store) throw new Error('the write belongs to no store')
+  return store
 }
 
 /** As `tx.issue`, for code that was handed only `tx.db`. */

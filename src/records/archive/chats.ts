@@ -1,7 +1,8 @@
 import { type Selectable, sql } from 'kysely'
+import type { Hot } from '../../platform/db/hot.js'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
-import type { Db, Tx } from '../../platform/db/store.js'
+import { type Db, Store, storeOf, type Tx } from '../../platform/db/store.js'
 
 export type ChatRow = Selectable<Tables['chats']>
 
@@ -18,18 +19,44 @@ const selectChat = prepared((db, { instance_id, jid }: ChatKey) =>
 export const readChat = async (db: Db, instance_id: string, jid: string): Promise<ChatRow | undefined> =>
   (await selectChat(db, { instance_id, jid })).rows[0]
 
-export async function updateChat(
-  { db }: Tx,
-  instance_id: string,
-  jid: string,
-  values: Partial<ChatRow>,
-): Promise<void> {
-  await db
-    .insertInto('chats')
-    .values({ ...values, instance_id, jid })
-    .onConflict((conflict) => conflict.columns(KEY).doUpdateSet(values))
-    .execute()
+const HOT_CHATS = 200
+
+const hotByStore = new WeakMap<Store, Hot<ChatRow | undefined>>()
+
+/** A number has a store of its own, so its chats in memory go when it leaves this node. */
+function hotChats(from: Store | Tx): Hot<ChatRow | undefined> {
+  const store = from instanceof Store ? from : storeOf(from)
+  const chats = hotByStore.get(store) ?? store.hot(HOT_CHATS)
+  hotByStore.set(store, chats)
+  return chats
 }
+
+/** As `readChat`, but from memory if the chat is in use. `from` is the number's own store, or a write to it. */
+export const hotChat = (from: Store | Tx, instanceId: string, jid: string): Promise<ChatRow | undefined> =>
+  hotChats(from).load(from.db, jid, () => readChat(from.db, instanceId, jid))
+
+/** Repeats in memory what a statement does to a chat. A new row has the table's defaults, so it is read back instead. */
+function mirror(tx: Tx, jid: string, change: (row: ChatRow) => Partial<ChatRow>): void {
+  const chats = hotChats(tx)
+  const row = chats.peek(tx.db, jid)?.value
+  if (row) chats.set(tx.db, jid, { ...row, ...change(row) })
+  else chats.forget(tx.db, jid)
+}
+
+/** Must go with every write to `chats` that is not made by this file. */
+export const forgetChats = (tx: Tx): void => hotChats(tx).clear(tx.db)
+
+export async function updateChat(tx: Tx, instance_id: string, jid: string, values: Partial<ChatRow>): Promise<void> {
+  tx.issue(
+    tx.db
+      .insertInto('chats')
+      .values({ ...values, instance_id, jid })
+      .onConflict((conflict) => conflict.columns(KEY).doUpdateSet(values)),
+  )
+  mirror(tx, jid, () => Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)))
+}
+
+const later = (stored: number | null, at: number): number => Math.max(stored ?? at, at)
 
 const LATER_MESSAGE = sql<number>`case when chats.last_message_at > excluded.last_message_at
   then chats.last_message_at else excluded.last_message_at end`
@@ -47,13 +74,14 @@ const touchAsRead = touchQuery(READ)
 
 /** Moves a chat up the list for a message that is not counted as inbound. An answer leaves nothing unread. */
 export async function touchChat(
-  { db }: Tx,
+  tx: Tx,
   instance_id: string,
   jid: string,
   at: number,
   { answered = false } = {},
 ): Promise<void> {
-  await (answered ? touchAsRead : touch)(db, { instance_id, jid, at })
+  tx.issue(answered ? touchAsRead : touch, { instance_id, jid, at })
+  mirror(tx, jid, (row) => ({ last_message_at: later(row.last_message_at, at), ...(answered && READ) }))
 }
 
 interface Arrival {
@@ -80,8 +108,17 @@ const addInbound = prepared((db, { instance_id, jid, address, name, at, unread }
     ),
 )
 
-export async function countInbound({ db }: Tx, instance_id: string, jid: string, from: Arrival): Promise<void> {
-  await addInbound(db, { instance_id, jid, ...from })
+export async function countInbound(tx: Tx, instance_id: string, jid: string, from: Arrival): Promise<void> {
+  tx.issue(addInbound, { instance_id, jid, ...from })
+  mirror(tx, jid, (row) => ({
+    address: from.address,
+    name: from.name ?? row.name,
+    unanswered: 0,
+    received: row.received + 1,
+    unread: row.unread + from.unread,
+    last_message_at: later(row.last_message_at, from.at),
+    last_inbound_at: later(row.last_inbound_at, from.at),
+  }))
 }
 
 const addOutbound = prepared((db, { instance_id, jid, at }: ChatKey & { at: number }) =>
@@ -95,8 +132,9 @@ const addOutbound = prepared((db, { instance_id, jid, at }: ChatKey & { at: numb
     ),
 )
 
-export async function countOutbound({ db }: Tx, instance_id: string, jid: string, at: number): Promise<void> {
-  await addOutbound(db, { instance_id, jid, at })
+export async function countOutbound(tx: Tx, instance_id: string, jid: string, at: number): Promise<void> {
+  tx.issue(addOutbound, { instance_id, jid, at })
+  mirror(tx, jid, (row) => ({ last_outbound_at: at, sent: row.sent + 1, unanswered: row.unanswered + 1 }))
 }
 
 /** Two chats have turned out to be one contact's. */
@@ -108,6 +146,7 @@ export async function mergeChats(tx: Tx, instanceId: string, from: string, to: s
     .returningAll()
     .executeTakeFirst()
   if (!gone) return
+  hotChats(tx).forget(tx.db, from)
   const kept = await readChat(tx.db, instanceId, to)
   if (!kept) return updateChat(tx, instanceId, to, { ...gone, jid: to })
   const latest = (
@@ -145,5 +184,6 @@ export async function storeBlockList(tx: Tx, instanceId: string, jids: string[])
     .where('instance_id', '=', instanceId)
     .where('blocked', '=', 1)
     .execute()
+  forgetChats(tx)
   for (const jid of jids) await updateChat(tx, instanceId, jid, { blocked: 1 })
 }

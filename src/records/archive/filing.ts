@@ -5,7 +5,7 @@ import type { MessageDetails } from '../../whatsapp/types.js'
 import type { Erasure } from '../contacts/erasure.js'
 import type { MediaLibrary } from '../media/library.js'
 import type { Annotations } from './annotations.js'
-import { mergeChats } from './chats.js'
+import { forgetChats, mergeChats } from './chats.js'
 import { removeAll } from './removal.js'
 import type { MessageRow } from './rows.js'
 import { BY_MEMBER } from './rows.js'
@@ -69,7 +69,8 @@ export class Filing {
       )
       erasure.erased.messages += inChat + elsewhere
     }
-    await erasure.rows(
+    await erasure.hotRows(
+      forgetChats,
       ['chats', 'jid'],
       ['calls', 'chat'],
       ['calls', 'caller'],

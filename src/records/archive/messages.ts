@@ -1,6 +1,6 @@
 import type { Insertable } from 'kysely'
 import { notFound } from '../../platform/base/errors.js'
-import { columns, onlyRow, prepared } from '../../platform/db/prepared.js'
+import { columns, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
 import type { Db, Tx } from '../../platform/db/store.js'
 import type { MessageDetails, MessageType } from '../../whatsapp/types.js'
@@ -33,17 +33,16 @@ function complete(message: NewMessage): Insertable<Tables['messages']> {
   }
 }
 
-const GIVEN = [...MESSAGE_COLUMNS.filter((name) => name !== 'seq'), 'raw', 'terms'] as const
-
-const insertOne = prepared((db, row: Insertable<Tables['messages']>) =>
-  db
-    .insertInto('messages')
-    .values(columns(row, ...GIVEN))
-    .returning(MESSAGE_COLUMNS),
+const insertOne = prepared((db, row: Insertable<Tables['messages']> & { seq: number }) =>
+  db.insertInto('messages').values(columns(row, ...MESSAGE_COLUMNS, 'raw', 'terms')),
 )
 
-export const insertMessage = async ({ db }: Tx, message: NewMessage): Promise<MessageRow> =>
-  onlyRow(await insertOne(db, { starred: 0, ...complete(message) }))
+/** Gives the row as a read would, without waiting for the database. */
+export async function insertMessage(tx: Tx, message: NewMessage): Promise<MessageRow> {
+  const values = { starred: 0 as const, ...complete(message) }
+  const stored = { ...values, seq: await tx.insert('messages', insertOne, values) }
+  return Object.fromEntries(MESSAGE_COLUMNS.map((name) => [name, stored[name] ?? null])) as MessageRow
+}
 
 /** For up to a few hundred messages of the past. It looks for no copies and changes no chat; `PastMessages` does both. */
 export async function insertMessages({ db }: Tx, messages: NewMessage[]): Promise<void> {

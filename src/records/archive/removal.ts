@@ -1,6 +1,6 @@
 import type { Store, Tx } from '../../platform/db/store.js'
 import type { MediaLibrary } from '../media/library.js'
-import { READ } from './chats.js'
+import { forgetChats, READ } from './chats.js'
 import type { MessageQuery, MessageRow } from './rows.js'
 import { messagesOf } from './rows.js'
 import { bulkThreshold, inBulk, purgeSearch } from './search/purge.js'
@@ -55,7 +55,9 @@ export async function removeAll(
 /** Empties a chat and takes it off the list. What is still to be sent stays, and so does what the gate knows. */
 export async function deleteChatMessages(parts: Parts, instanceId: string, chat: string): Promise<number> {
   const now = Date.now()
-  await parts.store.write(async ({ db }) => {
+  await parts.store.write(async (tx) => {
+    const { db } = tx
+    forgetChats(tx)
     await db
       .updateTable('chats')
       .set({ ...READ, last_message_at: null, archived: 0, pinned_at: null })

@@ -1,6 +1,6 @@
 import type { Selectable, SelectQueryBuilder } from 'kysely'
 import { sql } from 'kysely'
-import { prepared } from '../../platform/db/prepared.js'
+import { onlyRow, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
 import type { Db } from '../../platform/db/store.js'
 import type { MediaKind } from '../../whatsapp/types.js'
@@ -63,6 +63,23 @@ const selectById = prepared((db, { instanceId, id }: { instanceId: string; id: s
 /** Senders choose ids, so one id can name several messages. */
 export const messagesById = async (db: Db, instanceId: string, id: string): Promise<MessageRow[]> =>
   (await selectById(db, { instanceId, id })).rows
+
+const selectTraces = prepared((db, { instanceId, id }: { instanceId: string; id: string }) => {
+  const any = (column: 'id' | 'target_id') =>
+    db
+      .selectFrom('messages')
+      .select('seq')
+      .where('instance_id', '=', instanceId)
+      .where(column, '=', id)
+      .limit(sql.lit(1))
+  return db.selectNoFrom([any('id').as('named'), any('target_id').as('about')])
+})
+
+/** Whether any message has this id, and whether any is about it. One question clears nearly every new message of both. */
+export async function tracesOf(db: Db, instanceId: string, id: string): Promise<{ used: boolean; annotated: boolean }> {
+  const { named, about } = onlyRow(await selectTraces(db, { instanceId, id }))
+  return { used: named !== null, annotated: about !== null }
+}
 
 export async function rawOf(db: Db, seq: number): Promise<Buffer | undefined> {
   return (await db.selectFrom('messages').select('raw').where('seq', '=', seq).executeTakeFirst())?.raw ?? undefined

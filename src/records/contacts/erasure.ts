@@ -49,10 +49,16 @@ export class Erasure {
 
   /** Deletes, in one commit, the rows that have one of their JIDs in these columns. */
   rows(...columns: JidColumn[]): Promise<void> {
-    return this.store.write(async ({ db }) => {
+    return this.hotRows(() => {}, ...columns)
+  }
+
+  /** The same for rows that are also kept in memory, from where `forget` drops them with that commit. */
+  hotRows(forget: (tx: Tx) => void, ...columns: JidColumn[]): Promise<void> {
+    return this.store.write(async (tx) => {
+      forget(tx)
       for (const [table, column] of columns) {
         await sql`delete from ${sql.table(table)}
-          where instance_id = ${this.instanceId} and ${sql.ref(column)} in (${sql.join(this.jids)})`.execute(db)
+          where instance_id = ${this.instanceId} and ${sql.ref(column)} in (${sql.join(this.jids)})`.execute(tx.db)
       }
     })
   }

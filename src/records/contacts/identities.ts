@@ -1,12 +1,15 @@
-import { LRUCache } from 'lru-cache'
 import { isLid, phoneJid, phoneOf } from '../../platform/base/address.js'
 import { DAY, MINUTE } from '../../platform/base/time.js'
-import type { Db, Tx } from '../../platform/db/store.js'
+import type { Hot } from '../../platform/db/hot.js'
+import type { Db, Store, Tx } from '../../platform/db/store.js'
 import type { Erasure } from './erasure.js'
 
 export const FOUND_MS = 30 * DAY
 /** Short, since the contact may be installing WhatsApp right now. */
 const NOT_FOUND_MS = 10 * MINUTE
+
+const HOT_LIDS = 500
+const HOT_NUMBERS = 200
 
 /** What WhatsApp said when it was asked for a number: its JID, or null if it has none. */
 export interface LookUp {
@@ -18,12 +21,19 @@ export const isFresh = ({ jid, at }: LookUp): boolean => Date.now() - at < (jid 
 
 /** One identity per contact: the phone JID that WhatsApp knows them by, or their LID until that is learned. */
 export class Identities {
-  readonly #phones = new LRUCache<string, string>({ maxSize: 500, sizeCalculation: () => 1 })
+  readonly #phones: Hot<string | undefined>
+  readonly #lids: Hot<string[]>
+  readonly #lookUps: Hot<LookUp | undefined>
 
   constructor(
     private readonly instanceId: string,
+    store: Store,
     private readonly ownPhone: () => string | null,
-  ) {}
+  ) {
+    this.#phones = store.hot(HOT_LIDS)
+    this.#lids = store.hot(HOT_NUMBERS)
+    this.#lookUps = store.hot(HOT_NUMBERS)
+  }
 
   /** The account itself. Empty until a number has logged in. */
   get own(): string {
@@ -33,12 +43,7 @@ export class Identities {
 
   /** For a JID from the wire. */
   async canonical(db: Db, jid: string): Promise<string> {
-    if (!isLid(jid)) return jid
-    const cached = this.#phones.get(jid)
-    if (cached) return cached
-    const row = await this.#mapping(db, jid)
-    if (row) this.#phones.set(jid, row.phone)
-    return row?.phone ?? jid
+    return (isLid(jid) && (await this.#phoneOf(db, jid))) || jid
   }
 
   /** For a JID from a client, which may be a spelling of the number that an earlier look-up has corrected. */
@@ -49,34 +54,37 @@ export class Identities {
   /** A contact's one identity, and the LIDs that are known to be theirs. */
   async aliases(db: Db, jid: string): Promise<string[]> {
     const phone = await this.canonical(db, jid)
-    const rows = await db
-      .selectFrom('lid_map')
-      .select('lid')
-      .where('instance_id', '=', this.instanceId)
-      .where('phone', '=', phone)
-      .execute()
-    return [phone, ...rows.map(({ lid }) => lid)]
+    const lids = await this.#lids.load(db, phone, async () => {
+      const rows = await this.#ties(db).select('lid').where('phone', '=', phone).execute()
+      return rows.map(({ lid }) => lid)
+    })
+    return [phone, ...lids]
   }
 
   /** Ties a LID to a number, and tells whether that is news. */
   async tie({ db }: Tx, { lid, phone }: { lid: string; phone: string }): Promise<boolean> {
-    if ((await this.#mapping(db, lid))?.phone === phone) return false
+    const before = await this.#phoneOf(db, lid)
+    if (before === phone) return false
     await db
       .insertInto('lid_map')
       .values({ instance_id: this.instanceId, lid, phone })
       .onConflict((conflict) => conflict.columns(['instance_id', 'lid']).doUpdateSet({ phone }))
       .execute()
-    this.#phones.delete(lid)
+    this.#phones.set(db, lid, phone)
+    this.#lids.forget(db, phone)
+    if (before) this.#lids.forget(db, before)
     return true
   }
 
   lastLookUp(db: Db, asked: string): Promise<LookUp | undefined> {
-    return db
-      .selectFrom('number_lookups')
-      .select(['jid', 'at'])
-      .where('instance_id', '=', this.instanceId)
-      .where('asked', '=', asked)
-      .executeTakeFirst()
+    return this.#lookUps.load(db, asked, () =>
+      db
+        .selectFrom('number_lookups')
+        .select(['jid', 'at'])
+        .where('instance_id', '=', this.instanceId)
+        .where('asked', '=', asked)
+        .executeTakeFirst(),
+    )
   }
 
   async storeLookUp({ db }: Tx, asked: string, answer: LookUp): Promise<void> {
@@ -85,19 +93,22 @@ export class Identities {
       .values({ instance_id: this.instanceId, asked, ...answer })
       .onConflict((conflict) => conflict.columns(['instance_id', 'asked']).doUpdateSet(answer))
       .execute()
+    this.#lookUps.set(db, asked, answer)
   }
 
   /** The tie between number and LID stays, since an opt-out needs both to go on leaving them alone. */
   async eraseChat(erasure: Erasure): Promise<void> {
-    await erasure.rows(['number_lookups', 'asked'], ['number_lookups', 'jid'])
+    await erasure.hotRows(({ db }) => this.#lookUps.clear(db), ['number_lookups', 'asked'], ['number_lookups', 'jid'])
   }
 
-  #mapping(db: Db, lid: string): Promise<{ phone: string } | undefined> {
-    return db
-      .selectFrom('lid_map')
-      .select('phone')
-      .where('instance_id', '=', this.instanceId)
-      .where('lid', '=', lid)
-      .executeTakeFirst()
+  #phoneOf(db: Db, lid: string): Promise<string | undefined> {
+    return this.#phones.load(db, lid, async () => {
+      const row = await this.#ties(db).select('phone').where('lid', '=', lid).executeTakeFirst()
+      return row?.phone
+    })
+  }
+
+  #ties(db: Db) {
+    return db.selectFrom('lid_map').where('instance_id', '=', this.instanceId)
   }
 }
