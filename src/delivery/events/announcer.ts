@@ -38,14 +38,16 @@ export class Announcer {
     await this.#announce(tx, { type, data, chat }, whole)
   }
 
-  #announce(tx: Tx, news: NewEvent, whole?: object): Promise<void> {
+  async #announce(tx: Tx, news: NewEvent, whole?: object): Promise<void> {
     const { owner, events, subscriptions, outbox, onCommitted } = this.needs
-    return events.append(tx, owner, news, async (event) => {
-      for (const { id, includeRaw } of subscriptions.wanting(owner, news.type)) {
-        const payload = includeRaw && whole ? { ...event, data: whole } : event
-        await outbox.add(tx, { endpoint: id, chat: news.chat ?? '', event: news.type, payload })
-      }
-      tx.afterCommit(() => onCommitted(event))
-    })
+    const stored = events.append(tx, owner, news)
+    // An event whose id was lost with the commit's answer is found by the stream's next look.
+    tx.afterCommit(() => void stored.then((event) => event && onCommitted(event)))
+    for (const { id, includeRaw } of subscriptions.wanting(owner, news.type)) {
+      const event = await stored
+      if (!event) throw new Error('the event was not stored')
+      const payload = includeRaw && whole ? { ...event, data: whole } : event
+      await outbox.add(tx, { endpoint: id, chat: news.chat ?? '', event: news.type, payload })
+    }
   }
 }

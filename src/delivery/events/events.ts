@@ -1,6 +1,6 @@
 import type { Owner } from '../../platform/base/owner.js'
 import { iso } from '../../platform/base/time.js'
-import { columns, onlyRow, prepared } from '../../platform/db/prepared.js'
+import { columns, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
 import type { Store, Tx } from '../../platform/db/store.js'
 import type { EventType, GatewayEvent } from './catalogue.js'
@@ -34,24 +34,25 @@ export interface NewEvent {
 export class Events {
   constructor(private readonly store: Store) {}
 
-  /** Stores an event with the change that it reports. `onStored` runs in the same transaction, once it has its id. */
-  async append(tx: Tx, owner: Owner, event: NewEvent, onStored: (event: GatewayEvent) => Promise<void>): Promise<void> {
-    await onStored(await this.#insert(tx, owner, event))
-  }
-
-  async #insert(tx: Tx, { tenantId, instanceId }: Owner, { type, data, chat }: NewEvent): Promise<GatewayEvent> {
+  /**
+   * Stores an event with the change that it reports. Only awaiting the result costs a round trip. That is undefined if
+   * the insert failed, which fails the write, or if its answer was lost.
+   */
+  async append(
+    tx: Tx,
+    { tenantId, instanceId }: Owner,
+    { type, data, chat }: NewEvent,
+  ): Promise<GatewayEvent | undefined> {
     const at = Date.now()
-    const { seq } = onlyRow(
-      await insertEvent(tx.db, {
-        tenant_id: tenantId,
-        instance_id: instanceId,
-        chat: chat ?? null,
-        type,
-        data: JSON.stringify(data),
-        at,
-      }),
-    )
-    return { id: String(seq), type, instanceId, timestamp: iso(at), data } as GatewayEvent
+    const [stored] = await tx.issueReturning(insertEvent, {
+      tenant_id: tenantId,
+      instance_id: instanceId,
+      chat: chat ?? null,
+      type,
+      data: JSON.stringify(data),
+      at,
+    })
+    return stored && ({ id: String(stored.seq), type, instanceId, timestamp: iso(at), data } as GatewayEvent)
   }
 
   /** Stored events after an id, oldest first. Beyond the settled id, others may yet appear between them. */
