@@ -106,6 +106,14 @@ async function trials(t, { url, relay, owner, shop, reader }) {
     const frame = await hears(socket, 'Subscribed')
     await until(() => hook.calls.length, 'the delivery')
     t.same(hook.calls[0].body, frame)
+    const [{ payload }] = await query(url, "select payload from deliveries where endpoint <> 'instance'")
+    t.same(JSON.parse(payload), frame, 'and so would a retry')
+
+    await until(async () => !(await query(url, "select 1 from deliveries where state = 'pending'")).length)
+    relay.takeTrips()
+    await receive('Again')
+    const trip = relay.takeTrips().find(({ statements }) => statements.some((text) => text.includes('into "events"')))
+    t.match(trip.statements.join(), 'currval', 'the delivery leaves without waiting for the id')
   })
 }
 

@@ -40,14 +40,12 @@ export class Announcer {
 
   async #announce(tx: Tx, news: NewEvent, whole?: object): Promise<void> {
     const { owner, events, subscriptions, outbox, onCommitted } = this.needs
-    const stored = events.append(tx, owner, news)
+    const { body, id: eventId } = events.append(tx, owner, news)
     // An event whose id was lost with the commit's answer is found by the stream's next look.
-    tx.afterCommit(() => void stored.then((event) => event && onCommitted(event)))
+    tx.afterCommit(() => void eventId.then((id) => id && onCommitted({ id, ...body } as GatewayEvent)))
     for (const { id, includeRaw } of subscriptions.wanting(owner, news.type)) {
-      const event = await stored
-      if (!event) throw new Error('the event was not stored')
-      const payload = includeRaw && whole ? { ...event, data: whole } : event
-      await outbox.add(tx, { endpoint: id, chat: news.chat ?? '', event: news.type, payload })
+      const payload = includeRaw && whole ? { ...body, data: whole } : body
+      await outbox.add(tx, { endpoint: id, chat: news.chat ?? '', event: news.type, payload, eventId })
     }
   }
 }

@@ -30,21 +30,20 @@ export interface NewEvent {
   chat?: string
 }
 
+interface Appended {
+  body: { type: EventType; instanceId: string; timestamp: string; data: unknown }
+  /** Undefined if the insert failed, which fails the write, or if its answer was lost. */
+  id: Promise<string | undefined>
+}
+
 /** The stored events of all instances. */
 export class Events {
   constructor(private readonly store: Store) {}
 
-  /**
-   * Stores an event with the change that it reports. Only awaiting the result costs a round trip. That is undefined if
-   * the insert failed, which fails the write, or if its answer was lost.
-   */
-  async append(
-    tx: Tx,
-    { tenantId, instanceId }: Owner,
-    { type, data, chat }: NewEvent,
-  ): Promise<GatewayEvent | undefined> {
+  /** Stores an event with the change that it reports, at no round trip of its own. */
+  append(tx: Tx, { tenantId, instanceId }: Owner, { type, data, chat }: NewEvent): Appended {
     const at = Date.now()
-    const [stored] = await tx.issueReturning(insertEvent, {
+    const answer = tx.issueReturning(insertEvent, {
       tenant_id: tenantId,
       instance_id: instanceId,
       chat: chat ?? null,
@@ -52,7 +51,10 @@ export class Events {
       data: JSON.stringify(data),
       at,
     })
-    return stored && ({ id: String(stored.seq), type, instanceId, timestamp: iso(at), data } as GatewayEvent)
+    return {
+      body: { type, instanceId, timestamp: iso(at), data },
+      id: answer.then(([row]) => row && String(row.seq)),
+    }
   }
 
   /** Stored events after an id, oldest first. Beyond the settled id, others may yet appear between them. */

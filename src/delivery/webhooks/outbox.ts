@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events'
+import { sql } from 'kysely'
 import { SECOND, within } from '../../platform/base/time.js'
 import { newId } from '../../platform/base/tokens.js'
 import { columns, prepared } from '../../platform/db/prepared.js'
@@ -19,6 +20,8 @@ export interface NewDelivery {
   event: string
   payload: object
   replyTo?: ReplyTo
+  /** For a payload that lacks only the `id` of the event which this write stored last. It need not have come yet. */
+  eventId?: Promise<string | undefined>
 }
 
 const UNTRIED = { state: 'pending', aside: 0, attempts: 0, tries: '[]', not_before: 0, failing_since: null } as const
@@ -40,6 +43,23 @@ const insertDelivery = prepared((db, row: Pick<Delivery, (typeof GIVEN)[number]>
   db.insertInto('deliveries').values({ ...columns(row, ...GIVEN), ...UNTRIED }),
 )
 
+const withId = (id: string, payload: string): string => `{"id":"${id}",${payload.slice(1)}`
+
+/** Does the same in the database, which knows the id a round trip sooner. */
+const insertWithId = (id: string) =>
+  prepared((db, row: Pick<Delivery, (typeof GIVEN)[number]>) =>
+    db.insertInto('deliveries').values({
+      ...columns(row, ...GIVEN),
+      ...UNTRIED,
+      payload: sql`'{"id":"' || ${sql.raw(id)} || '",' || substr(${row.payload}, 2)`,
+    }),
+  )
+
+const insertEventDelivery = {
+  sqlite: insertWithId("(select seq from sqlite_sequence where name = 'events')"),
+  postgres: insertWithId("currval('events_seq_seq')"),
+}
+
 /** The webhooks that an instance owes. Each endpoint has a courier of its own, so none can delay another. */
 export class Outbox {
   readonly #couriers = new Map<string, Courier>()
@@ -51,7 +71,7 @@ export class Outbox {
     this.#lines = new ClearLines(needs.store)
   }
 
-  async add(tx: Tx, { endpoint, chat, event, payload, replyTo }: NewDelivery): Promise<void> {
+  async add(tx: Tx, { endpoint, chat, event, payload, replyTo, eventId }: NewDelivery): Promise<void> {
     const now = Date.now()
     const line = { instance_id: this.needs.instanceId, endpoint, chat }
     const head = this.#lines.isEmpty(tx, line) ? undefined : await headOf(tx.db, line)
@@ -64,10 +84,15 @@ export class Outbox {
       next_at: head ? null : now,
       created_at: now,
     }
-    const delivery = { ...row, ...UNTRIED, seq: await tx.insert('deliveries', insertDelivery, row) }
+    const insert = eventId ? insertEventDelivery[this.needs.store.dialect] : insertDelivery
+    const delivery = { ...row, ...UNTRIED, seq: await tx.insert('deliveries', insert, row) }
     if (!head) {
       this.#lines.opened(tx, delivery)
-      tx.afterCommit(() => this.#courier(endpoint)?.offer(delivery))
+      let ready = eventId ? undefined : delivery
+      void eventId?.then((id) => {
+        if (id) ready = { ...delivery, payload: withId(id, delivery.payload) }
+      })
+      tx.afterCommit(() => (ready ? this.#courier(endpoint)?.offer(ready) : this.wake(endpoint)))
       return
     }
     this.#lines.forget(tx, line)
