@@ -3,6 +3,7 @@ import pg from 'pg'
 import t from 'tap'
 import { ok } from '../support/client.js'
 import { startRelay } from '../support/database-relay.js'
+import { missingPgBouncer, startPgBouncer } from '../support/pgbouncer.js'
 import { createDatabase, freePort, missingServers, query, startPostgres, startRedis } from '../support/servers.js'
 import { listen } from '../support/socket.js'
 import { KEY, startWorld, until } from '../support/world.js'
@@ -98,6 +99,17 @@ async function trials(t, { url, relay, owner, shop, reader }) {
     t.same(texts(socket), ['Below', 'Above'])
   })
 
+  await t.test('an event whose commit went unanswered is heard once', async (t) => {
+    const socket = await open(t, reader)
+    const lost = relay.loseCommitAnswer(/insert into "events"/)
+    await receive('Unanswered')
+    await lost
+    await hears(socket, 'Unanswered')
+    await receive('Next')
+    await hears(socket, 'Next')
+    t.same(texts(socket), ['Unanswered', 'Next'])
+  })
+
   await t.test('a subscription gets an event under the id that a WebSocket does', async (t) => {
     const hook = await owner.receiver()
     await ok(owner.api.post('/api/subscriptions', { url: hook.url, ...ONLY_MESSAGES }))
@@ -120,9 +132,9 @@ async function trials(t, { url, relay, owner, shop, reader }) {
 await t.test('event ids on PostgreSQL', { skip: missingServers('PostgreSQL', 'Redis') }, async (t) => {
   const [postgres, redis] = await Promise.all([startPostgres(), startRedis()])
   t.teardown(() => Promise.all([postgres.remove(), redis.stop()]))
-  async function database() {
+  async function database(through = (url) => url) {
     const url = await createDatabase(postgres.url)
-    const relay = await startRelay(url)
+    const relay = await startRelay(await through(url))
     t.teardown(relay.close)
     return { url, relay }
   }
@@ -133,8 +145,8 @@ await t.test('event ids on PostgreSQL', { skip: missingServers('PostgreSQL', 'Re
     await trials(t, { url, relay, owner, shop: await owner.link(), reader: owner })
   })
 
-  await t.test('two nodes', async (t) => {
-    const { url, relay } = await database()
+  await t.test('two nodes behind PgBouncer in transaction mode', { skip: missingPgBouncer() }, async (t) => {
+    const { url, relay } = await database((url) => startPgBouncer(t, url, { pool_mode: 'transaction' }))
     async function startNode() {
       const PORT = String(await freePort())
       const NODE_URL = `http://127.0.0.1:${PORT}`
