@@ -134,7 +134,12 @@ export class Sender {
         const { seq } = await queue.add(tx, { ...send, id, chat, raw })
         await this.#addBeside(tx, order, chat, id, textMessageId)
         await remember?.(tx, accept(chat, waitedMs))
-        tx.afterCommit(() => own(seq))
+        // A write that failed in doubt can prove to have committed after this call has ended. The queue then sends it.
+        let givenUp = false
+        tx.onRollback(() => {
+          givenUp = true
+        })
+        tx.afterCommit(() => (givenUp ? dispatcher.wake() : own(seq)))
         return seq
       })
       if (cleared.go === 'withdrawn') throw new Error('a synchronous send cannot be withdrawn')
