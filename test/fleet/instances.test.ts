@@ -109,6 +109,7 @@ t.test('general settings change one at a time, and the proxy password stays hidd
     forwardGroups: false,
     webhookTimeoutMs: 30_000,
     webhookIncludeRaw: false,
+    maxAnswerAgeMs: 86_400_000,
     refusalStatus: 200,
     proxyUrl: null,
   })
