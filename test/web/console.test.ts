@@ -252,6 +252,8 @@ await t.test('the pages in a browser', { skip }, async (t) => {
 
   await browser.test('a held queue has a banner on both pages, which comes and goes by itself', async (t) => {
     const banner = page.getByRole('alert').filter({ hasText: 'Nothing is being sent' })
+    // The tests before have used up this minute's allowance, which would hold the message too.
+    await ok(shop.put('/antiban-v2/config', { enabled: false }))
     await ok(shop.post('/antiban-v2/pause'))
     await banner.waitFor({ state: 'detached' })
     await ok(shop.send(customer, { message: 'After the pause', queue: true }))
