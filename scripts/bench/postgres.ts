@@ -2,9 +2,9 @@ import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
-import pg from 'pg'
 import { createDatabase, freePort, startPostgres, startRedis } from '../../test/support/servers.js'
 import { type Child, startChild } from './child.js'
+import { bareRoundTrip, lockWaits, serverCost } from './database-server.js'
 import { median, percentile, show, showAtLeast } from './figures.js'
 import { type Effort, Rig } from './rig.js'
 import { type GatewayOptions, gateway, type Setting } from './subjects.js'
@@ -26,10 +26,10 @@ interface Counts {
 /** What a cluster node is started with, and the relay that it reaches its database through. */
 interface Node {
   relay: Child
+  /** Past the relay. */
+  directUrl: string
   options: GatewayOptions
 }
-
-type NewNode = () => Promise<Node>
 
 /** Cluster nodes whose database is 2 ms away: one against SQLite, and then two against each other. */
 export async function measurePostgres(program: string, effort: Effort): Promise<void> {
@@ -40,19 +40,19 @@ export async function measurePostgres(program: string, effort: Effort): Promise<
     const relay = await startChild(process.execPath, args, { DATABASE_URL }, /relaying at (\S+)\n/)
     relays.push(relay)
     const cluster = { redisUrl: redis.url, port: await freePort() }
-    return { relay, options: { databaseUrl: relay.greeting[1], cluster } }
+    return { relay, directUrl: DATABASE_URL, options: { databaseUrl: relay.greeting[1], cluster } }
   }
   try {
     await againstSqlite(program, effort, await nodeOn(await createDatabase(postgres.url)))
     const shared = await createDatabase(postgres.url)
-    await twoNodes(program, effort, shared, () => nodeOn(shared))
+    await twoNodes(program, effort, await nodeOn(shared), await nodeOn(shared))
   } finally {
     await Promise.all(relays.map((relay) => relay.stop('SIGKILL')))
     await Promise.all([postgres.remove(), redis.stop()])
   }
 }
 
-async function againstSqlite(program: string, effort: Effort, { relay, options }: Node): Promise<void> {
+async function againstSqlite(program: string, effort: Effort, { relay, directUrl, options }: Node): Promise<void> {
   const clusterNode = (setting: Setting) => gateway(setting, options)
   await Rig.run(program, effort, gateway, (sqlite) =>
     Rig.run(program, effort, clusterNode, async (node) => {
@@ -64,6 +64,11 @@ async function againstSqlite(program: string, effort: Effort, { relay, options }
       await relay.ask('delay', DELAY_MS)
       show('a bare round trip through the relay', await bareRoundTrip(options.databaseUrl), 'ms')
       await saturated(sqlite, node, relay, effort)
+      const turns = 2 * effort.flatOutTurns
+      const cost = await serverCost(directUrl, () => node.traffic.flatOut(turns))
+      show('the server: CPU per turn at saturation', cost.cpuMs / turns, 'ms')
+      show('the server: commits per turn', cost.commits / turns, '')
+      show('the server: write-ahead log per turn', cost.walBytes / turns / 1000, 'kB')
       await lightLoad(sqlite, node, relay, effort)
       await node.quiet()
       const idle = await counted(relay, () => sleep(4000))
@@ -122,8 +127,7 @@ async function counted<T>(relay: Child, work: () => Promise<T>): Promise<Counts 
   return { ...(await relay.ask<Counts>('takeCounts')), result }
 }
 
-async function twoNodes(program: string, effort: Effort, databaseUrl: string, newNode: NewNode): Promise<void> {
-  const [first, second] = [await newNode(), await newNode()]
+async function twoNodes(program: string, effort: Effort, first: Node, second: Node): Promise<void> {
   let shared!: Setting
   const firstNode = (setting: Setting) => {
     shared = setting
@@ -138,7 +142,7 @@ async function twoNodes(program: string, effort: Effort, databaseUrl: string, ne
       await rig.newChats()
       await rig.traffic.flatOut(effort.flatOutTurns)
       for (const { relay } of [first, second]) await relay.ask('delay', DELAY_MS)
-      const waiting = await lockWaits(databaseUrl, () => rig.traffic.flatOut(2 * effort.flatOutTurns))
+      const waiting = await lockWaits(first.directUrl, () => rig.traffic.flatOut(2 * effort.flatOutTurns))
       show('two busy nodes: share of the time that a lock is awaited', waiting * 100, '%', 5)
       await besideOpenTransaction(rig, first.relay, effort.rounds)
     } finally {
@@ -173,33 +177,3 @@ async function besideOpenTransaction(rig: Rig, firstRelay: Child, rounds: number
   show("one node's turns beside the other's open transaction take", median(ratios), 'x')
   showAtLeast('rounds in which they ended before it did', (endedMeanwhile / rounds) * 100, '%', 100)
 }
-
-async function connected<T>(url: string | undefined, work: (client: pg.Client) => Promise<T>): Promise<T> {
-  const client = new pg.Client(url)
-  await client.connect()
-  return work(client).finally(() => client.end())
-}
-
-const bareRoundTrip = (url: string | undefined): Promise<number> =>
-  connected(url, async (client) => {
-    const times: number[] = []
-    while (times.length < 100) {
-      const startedAt = performance.now()
-      await client.query('select 1')
-      times.push(performance.now() - startedAt)
-    }
-    return median(times)
-  })
-
-/** The share of looks at the server, during the work, that found any session waiting for a lock. */
-const lockWaits = (url: string, work: () => Promise<void>): Promise<number> =>
-  connected(url, async (client) => {
-    const looks = { all: 0, waiting: 0 }
-    const ended = work().then(() => true)
-    while (!(await Promise.race([ended, sleep(10)]))) {
-      const { rowCount } = await client.query('select 1 from pg_locks where not granted')
-      looks.all++
-      if (rowCount) looks.waiting++
-    }
-    return looks.waiting / looks.all
-  })
