@@ -17,7 +17,8 @@ const isEmpty = (name) =>
     .trim()
 const typesOnly = readdirSync('dist', { recursive: true }).filter((name) => name.endsWith('.js') && isEmpty(name))
 
-const tested = run('tap', process.argv.slice(2), { TEST_COVERAGE_DIR: counts })
+// Naming any exclusion replaces those of .taprc, so the tests of PostgreSQL and clusters run too.
+const tested = run('tap', ['--exclude=**/!(*.test).*', ...process.argv.slice(2)], { TEST_COVERAGE_DIR: counts })
 const reported = run('c8', [
   'report',
   `--temp-directory=${counts}`,
