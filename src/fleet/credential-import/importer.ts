@@ -91,7 +91,7 @@ export class Importer {
       if (!link) return
       await this.#storeLink(tx, id, link, keys)
       // A number that has been at work for months must not be cut back to the first day's allowance.
-      if (since !== undefined) await writeState(tx.db, id, { ...initialState(), warmupStartedAt: since })
+      if (since !== undefined) writeState(tx, id, { ...initialState(), warmupStartedAt: since })
     })
     this.#tenantOf.set(id, tenantId)
     if (link) this.#instanceOfDevice.set(link.device, id)

@@ -14,6 +14,7 @@ import { FollowUps } from '../../messaging/outbound/follow-up.js'
 import { Outcomes } from '../../messaging/outbound/outcomes.js'
 import { SendQueue } from '../../messaging/outbound/queue.js'
 import { QueueView } from '../../messaging/outbound/queue-view.js'
+import { RecentSends } from '../../messaging/outbound/recent-sends.js'
 import { Renderer } from '../../messaging/outbound/render.js'
 import { Sender } from '../../messaging/outbound/sender.js'
 import { Transmitter } from '../../messaging/outbound/transmitter.js'
@@ -42,6 +43,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
   const wake = (): void => dispatcher.wake()
   const maxAnswerAgeMs = (): number => settings.current.maxAnswerAgeMs
   const backlog = new Backlog()
+  const recent = new RecentSends(store, backlog)
 
   const outcomes = new Outcomes({
     owner,
@@ -51,6 +53,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     annotations,
     announcer,
     activity,
+    recent,
     count: (outcome) => metrics.message(outcome),
     onLeft: (seq) => {
       backlog.remove(seq, Date.now())
@@ -65,6 +68,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     topics,
     outcomes,
     backlog,
+    recent,
     behavior,
     onWork: wake,
   })
@@ -106,6 +110,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     renderer,
     lookUps,
     loopWatch,
+    recent,
     onOwnSend: (tx, chat) => handoff.touch(tx, chat),
   })
   const transmitter = new Transmitter({
@@ -126,6 +131,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     identities,
     usage,
     backlog,
+    recent,
     outcomes,
     clearance,
     transmitter,

@@ -146,7 +146,7 @@ export function sessionStorage(needs: StorageNeeds): SessionStorage {
 
     changesStored: () => changes.stored(),
 
-    storeReceipt: (receipt) => store.write((tx) => outcomes.applyReceipt(tx, receipt)),
+    storeReceipt: (receipt) => outcomes.storeReceipt(receipt),
 
     async readSentMessage(id, jid, user) {
       const chat = await identities.canonical(store.db, jid)

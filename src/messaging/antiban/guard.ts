@@ -105,7 +105,7 @@ export class Guard {
   }
 
   contact(chat: string): Promise<ContactFacts> {
-    return storage.readContact(this.options.store.db, this.options.instanceId, chat)
+    return storage.readContact(this.options.store, this.options.instanceId, chat)
   }
 
   /** What `reserve` would say, spending nothing. A turn within `patienceMs` is a `now`. */
@@ -285,7 +285,7 @@ export class Guard {
     const changed = counted || state.warmupStartedAt === null || this.clock.jumpedSince(state.clock)
     state.warmupStartedAt ??= at
     if (changed || at - this.#prunedAt > HOUR) await this.#write(tx)
-    await storage.appendLedger(tx.db, this.options.instanceId, entry)
+    storage.appendLedger(tx, this.options.instanceId, entry)
     tx.afterCommit(() => {
       this.#leave(place)
       this.#ledger.add(entry)
@@ -330,8 +330,8 @@ export class Guard {
 
   async #wipe(tx: Tx, fresh: Partial<GuardState>): Promise<void> {
     const { instanceId } = this.options
-    await storage.pruneLedger(tx.db, instanceId, Number.MAX_SAFE_INTEGER)
-    await storage.writeState(tx.db, instanceId, { ...this.state, ...fresh, clock: this.clock.save() })
+    storage.pruneLedger(tx, instanceId, Number.MAX_SAFE_INTEGER)
+    storage.writeState(tx, instanceId, { ...this.state, ...fresh, clock: this.clock.save() })
     tx.afterCommit(() => {
       Object.assign(this.state, fresh)
       this.#ledger = new Ledger()
@@ -379,8 +379,8 @@ export class Guard {
 
   async #write(tx: Tx): Promise<void> {
     const clock = this.clock.save()
-    await storage.writeState(tx.db, this.options.instanceId, { ...this.state, clock })
-    await storage.pruneLedger(tx.db, this.options.instanceId, clock.at - DAY)
+    storage.writeState(tx, this.options.instanceId, { ...this.state, clock })
+    storage.pruneLedger(tx, this.options.instanceId, clock.at - DAY)
     tx.afterCommit(() => {
       this.state.clock = clock
       this.#prunedAt = clock.at

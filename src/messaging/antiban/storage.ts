@@ -1,9 +1,9 @@
 import { columns, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
-import type { Db } from '../../platform/db/store.js'
-import { readChat } from '../../records/archive/chats.js'
+import type { Db, Store, Tx } from '../../platform/db/store.js'
+import { hotChat } from '../../records/archive/chats.js'
 import type { LedgerEntry } from './ledger.js'
-import { findOptOut } from './opt-out.js'
+import { isOptedOut } from './opt-out.js'
 import { type GuardState, initialState } from './state.js'
 import type { ContactFacts } from './types.js'
 
@@ -17,13 +17,15 @@ async function readState(db: Db, instanceId: string): Promise<GuardState> {
   return { ...initialState(), ...(row && (JSON.parse(row.state) as GuardState)), link: 'down' }
 }
 
-export async function writeState(db: Db, instanceId: string, value: GuardState): Promise<void> {
-  const state = JSON.stringify(value)
-  await db
+const upsertState = prepared((db, row: Tables['antiban_state']) =>
+  db
     .insertInto('antiban_state')
-    .values({ instance_id: instanceId, state })
-    .onConflict((conflict) => conflict.column('instance_id').doUpdateSet({ state }))
-    .execute()
+    .values(columns(row, 'instance_id', 'state'))
+    .onConflict((conflict) => conflict.column('instance_id').doUpdateSet({ state: row.state })),
+)
+
+export function writeState(tx: Tx, instanceId: string, value: GuardState): void {
+  tx.issue(upsertState, { instance_id: instanceId, state: JSON.stringify(value) })
 }
 
 async function readLedger(db: Db, instanceId: string): Promise<LedgerEntry[]> {
@@ -46,17 +48,17 @@ const insertEntry = prepared((db, row: Tables['send_ledger']) =>
   db.insertInto('send_ledger').values(columns(row, 'instance_id', 'at', 'chat', 'reply', 'answer', 'text_hash')),
 )
 
-export async function appendLedger(
-  db: Db,
+export function appendLedger(
+  tx: Tx,
   instanceId: string,
   { at, chat, class: sendClass, cold, textHash }: LedgerEntry,
-): Promise<void> {
+): void {
   const answer = sendClass === 'answer' ? 1 : 0
-  await insertEntry(db, { instance_id: instanceId, at, chat, reply: cold ? 0 : 1, answer, text_hash: textHash })
+  tx.issue(insertEntry, { instance_id: instanceId, at, chat, reply: cold ? 0 : 1, answer, text_hash: textHash })
 }
 
-export async function pruneLedger(db: Db, instanceId: string, upTo: number): Promise<void> {
-  await db.deleteFrom('send_ledger').where('instance_id', '=', instanceId).where('at', '<=', upTo).execute()
+export function pruneLedger(tx: Tx, instanceId: string, upTo: number): void {
+  tx.issue(tx.db.deleteFrom('send_ledger').where('instance_id', '=', instanceId).where('at', '<=', upTo))
 }
 
 export async function moveLedger(db: Db, instanceId: string, from: string, to: string): Promise<void> {
@@ -68,8 +70,8 @@ export async function moveLedger(db: Db, instanceId: string, from: string, to: s
     .execute()
 }
 
-export async function readContact(db: Db, instanceId: string, chat: string): Promise<ContactFacts> {
-  const row = await readChat(db, instanceId, chat)
+export async function readContact(store: Store, instanceId: string, chat: string): Promise<ContactFacts> {
+  const [row, optedOut] = await Promise.all([hotChat(store, instanceId, chat), isOptedOut(store, instanceId, chat)])
   return {
     lastInboundAt: row?.last_inbound_at ?? null,
     lastOutboundAt: row?.last_outbound_at ?? null,
@@ -77,7 +79,7 @@ export async function readContact(db: Db, instanceId: string, chat: string): Pro
     received: row?.received ?? 0,
     unanswered: row?.unanswered ?? 0,
     joinedAt: row?.joined_at ?? null,
-    optedOut: Boolean(await findOptOut(db, instanceId, chat)),
+    optedOut,
   }
 }
 

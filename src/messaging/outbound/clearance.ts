@@ -17,6 +17,7 @@ import type { Send } from './draft.js'
 import { contentOf, type SendRequest } from './draft.js'
 import { kindOf } from './kinds/index.js'
 import { rememberOffer } from './numbered-menu.js'
+import type { RecentSends } from './recent-sends.js'
 import type { Rendered, Renderer } from './render.js'
 
 /** A message that has passed the gate and is stored, and so may go on the wire. */
@@ -48,22 +49,15 @@ const NOBODY_LEFT: Hold = { go: 'no', rule: 'opt_out', reason: 'Everyone in the 
 const stopping = (): Refusal =>
   new Refusal(503, 'stopping', 'The gateway or this instance is stopping', 'Nothing was sent. Try again.')
 
-async function storeDetails({ db }: Tx, seq: number, details: MessageDetails): Promise<void> {
-  await db
-    .updateTable('messages')
-    .set({ details: JSON.stringify(details) })
-    .where('seq', '=', seq)
-    .execute()
-}
-
 /** A resend must go to the same people. */
 async function storeAudience(tx: Tx, seq: number, request: SendRequest & { audience: string[] }): Promise<void> {
   await noteAudience(tx, seq, request.audience)
-  await tx.db
-    .updateTable('sends')
-    .set({ request: JSON.stringify(request) })
-    .where('message_seq', '=', seq)
-    .execute()
+  tx.issue(
+    tx.db
+      .updateTable('sends')
+      .set({ request: JSON.stringify(request) })
+      .where('message_seq', '=', seq),
+  )
 }
 
 /** A message whose WhatsApp form has been made, and which waits for its turn. */
@@ -84,6 +78,7 @@ interface ClearanceNeeds {
   renderer: Renderer
   lookUps: LookUps
   loopWatch: LoopWatch
+  recent: RecentSends
   /** Part of the commit of a message that a client asked for. */
   onOwnSend: (tx: Tx, chat: string) => Promise<unknown>
 }
@@ -156,6 +151,12 @@ export class Clearance {
     return [...kept]
   }
 
+  #storeDetails(tx: Tx, seq: number, details: MessageDetails): void {
+    const message = { details: JSON.stringify(details) }
+    tx.issue(tx.db.updateTable('messages').set(message).where('seq', '=', seq))
+    this.needs.recent.amend(tx, seq, { message })
+  }
+
   /** One commit holds the message's bytes and all that it spends. */
   async #commit(
     message: Prepared,
@@ -172,7 +173,7 @@ export class Clearance {
       await usage.spend(tx, owner)
       await slot.commit(tx)
       await countOutbound(tx, owner.instanceId, chat, Date.now())
-      if (noted) await storeDetails(tx, seq, { ...contentOf(send.request.draft).details, ...noted })
+      if (noted) this.#storeDetails(tx, seq, { ...contentOf(send.request.draft).details, ...noted })
       if (audience) await storeAudience(tx, seq, { ...send.request, audience })
       if (numbered) await rememberOffer(tx, owner.instanceId, chat, numbered)
       if (send.origin === 'api') await onOwnSend(tx, chat)

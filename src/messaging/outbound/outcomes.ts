@@ -14,6 +14,7 @@ import type { Identities } from '../../records/contacts/identities.js'
 import type { Usage } from '../../records/tenants/usage.js'
 import type { Receipt } from '../../whatsapp/types.js'
 import { deleteSend, storeOutcome, storeReceipt, storeStatus } from './queries.js'
+import type { RecentSends, Sent } from './recent-sends.js'
 
 /** A status only ever moves to the right. `failed` is an end of its own, reached from `queued` alone. */
 const PROGRESS: MessageStatus[] = ['queued', 'sent', 'delivered', 'read', 'played']
@@ -42,6 +43,7 @@ interface OutcomesNeeds {
   annotations: Annotations
   announcer: Announcer
   activity: Activity
+  recent: RecentSends
   /** For the metrics. */
   count: (outcome: 'outbound' | 'failed') => void
   /** A message has left the queue, so the next in its chat may go. */
@@ -52,10 +54,45 @@ interface OutcomesNeeds {
 export class Outcomes {
   constructor(private readonly needs: OutcomesNeeds) {}
 
-  async markSent(tx: Tx, seq: number): Promise<void> {
-    const { owner, views, annotations, announcer, activity, count, onLeft } = this.needs
-    const { row } = (await finish(tx, seq, 'sent')) ?? {}
+  async storeAck(seq: number, id: string): Promise<void> {
+    const { recent } = this.needs
+    if (!recent.isSent(id)) await recent.write((tx) => this.#markSent(tx, seq))
+  }
+
+  /** Stores a recipient's receipt. In a group, the message takes the furthest status that any member has reached. */
+  storeReceipt(receipt: Receipt): Promise<void> {
+    return this.needs.recent.write((tx) => this.#applyReceipt(tx, receipt))
+  }
+
+  async markFailed(tx: Tx, seq: number, error: MessageError): Promise<void> {
+    const { owner, usage, activity, recent, count, onLeft } = this.needs
+    recent.forgetUnsent(tx, seq)
+    const { row, tries } = (await finish(tx, seq, 'failed', error)) ?? {}
     if (!row) return
+    if (tries) await usage.refund(tx, owner, row.at)
+    await this.#report(tx, row, { status: 'failed', error })
+    tx.afterCommit(() => {
+      onLeft(seq)
+      count('failed')
+      activity.add('warning', `A message to ${shown(row.chat)} was not sent. ${error.message}`)
+    })
+  }
+
+  async #leaveAsSent(tx: Tx, seq: number): Promise<MessageRow | undefined> {
+    const { recent } = this.needs
+    const kept = await recent.unsent(tx, seq)
+    if (!kept) return (await finish(tx, seq, 'sent'))?.row
+    recent.forgetUnsent(tx, seq)
+    tx.issue(deleteSend, { seq })
+    tx.issue(storeStatus, { seq, status: 'sent' })
+    return { ...kept, status: 'sent' }
+  }
+
+  async #markSent(tx: Tx, seq: number): Promise<void> {
+    const { owner, views, annotations, announcer, activity, recent, count, onLeft } = this.needs
+    const row = await this.#leaveAsSent(tx, seq)
+    if (!row) return
+    if (row.target_id === null) recent.keepSent(tx, row)
     if (row.target_id !== null) await annotations.settle(tx, row)
     else if (chatKind(row.chat) !== 'status')
       await touchChat(tx, owner.instanceId, row.chat, row.at, { answered: true })
@@ -68,46 +105,39 @@ export class Outcomes {
     })
   }
 
-  async markFailed(tx: Tx, seq: number, error: MessageError): Promise<void> {
-    const { owner, usage, activity, count, onLeft } = this.needs
-    const { row, tries } = (await finish(tx, seq, 'failed', error)) ?? {}
-    if (!row) return
-    if (tries) await usage.refund(tx, owner, row.at)
-    await this.#report(tx, row, { status: 'failed', error })
-    tx.afterCommit(() => {
-      onLeft(seq)
-      count('failed')
-      activity.add('warning', `A message to ${shown(row.chat)} was not sent. ${error.message}`)
-    })
+  async #sentTo(tx: Tx, chat: string, id: string): Promise<Sent | undefined> {
+    const { owner, recent } = this.needs
+    const inChat = (row: Sent): boolean => row.chat === chat || (isLid(chat) && chatKind(row.chat) === 'direct')
+    const kept = await recent.byId(tx, id)
+    if (kept && inChat(kept)) return kept
+    return (await messagesById(tx.db, owner.instanceId, id)).find((row) => row.direction === 'outbound' && inChat(row))
   }
 
-  /** Stores a recipient's receipt. In a group, the message takes the furthest status that any member has reached. */
-  async applyReceipt(tx: Tx, receipt: Receipt): Promise<void> {
-    const { owner, identities } = this.needs
+  async #applyReceipt(tx: Tx, receipt: Receipt): Promise<void> {
+    const { identities, recent } = this.needs
     const { status, at } = receipt
     const chat = await identities.canonical(tx.db, receipt.chat)
     const member = await identities.canonical(tx.db, receipt.recipient)
     for (const id of receipt.ids) {
-      const row = (await messagesById(tx.db, owner.instanceId, id)).find(
-        (each) =>
-          each.direction === 'outbound' && (each.chat === chat || (isLid(chat) && chatKind(each.chat) === 'direct')),
-      )
+      const row = await this.#sentTo(tx, chat, id)
       if (!row || row.status === 'failed') continue
-      if (row.status === 'queued') {
-        // The receipt has overtaken the ack, or stands in for a lost one.
-        await this.markSent(tx, row.seq)
-      }
+      const { seq } = row
+      // The receipt has overtaken the ack, or stands in for a lost one.
+      if (row.status === 'queued') await this.#markSent(tx, seq)
       const recipient = chatKind(row.chat) === 'direct' ? row.chat : member
-      const moved = await storeReceipt[status](tx.db, { seq: row.seq, recipient, at })
-      if (!moved.rows.length) continue
-      if (isAfter(status, row.status)) await storeStatus(tx.db, { seq: row.seq, status })
+      if (isAfter(status, row.status)) {
+        // No recipient is further than the message, so this is news without asking.
+        tx.issue(storeReceipt[status], { seq, recipient, at })
+        tx.issue(storeStatus, { seq, status })
+        recent.keepSent(tx, { ...row, status })
+      } else if (!(await storeReceipt[status](tx.db, { seq, recipient, at })).rows.length) continue
       await this.#report(tx, row, { status, recipient })
     }
   }
 
   #report(
     tx: Tx,
-    { id, chat }: MessageRow,
+    { id, chat }: Sent,
     change: { status: MessageStatus; recipient?: string; error?: MessageError },
   ): Promise<void> {
     const { status, recipient, error } = change

@@ -1,7 +1,8 @@
 import { type Selectable, sql } from 'kysely'
+import { condition } from '../../platform/db/condition.js'
 import { columns, prepared } from '../../platform/db/prepared.js'
 import type { MessageStatus, Tables } from '../../platform/db/schema.js'
-import { MESSAGE_COLUMNS } from '../../records/archive/rows.js'
+import { MESSAGE_COLUMNS, type MessageRow } from '../../records/archive/rows.js'
 
 // The queries that every outgoing message passes through.
 
@@ -15,7 +16,7 @@ const isOwed = (since: number) =>
     'owed',
   )
 
-export const insertSend = prepared((db, row: Omit<Row, 'held_by'> & { wroteSince: number }) =>
+export const insertSend = prepared((db, row: Omit<Row, 'held_by'>) =>
   db
     .insertInto('sends')
     .values(
@@ -33,8 +34,7 @@ export const insertSend = prepared((db, row: Omit<Row, 'held_by'> & { wroteSince
         'retry_at',
         'expires_at',
       ),
-    )
-    .returning(isOwed(row.wroteSince)),
+    ),
 )
 
 /** All that the queue's index holds. */
@@ -61,12 +61,37 @@ export const selectContacts = prepared((db, { instanceId }: { instanceId: string
     .where('jid', 'in', db.selectFrom('sends').select('chat').where('instance_id', '=', instanceId)),
 )
 
-export const countTry = prepared((db, { message_seq, tries }: Pick<Row, 'message_seq' | 'tries'>) =>
-  db
-    .updateTable('sends')
-    .set({ tries: sql`tries + 1`, held_by: null })
-    .where('message_seq', '=', message_seq)
-    .where('tries', '=', tries),
+export const countTry = prepared((db, { seq }: { seq: number }) =>
+  db.updateTable('sends').set({ tries: sql`tries + 1`, held_by: null }).where('message_seq', '=', seq),
+)
+
+export const requireTries = condition((db, { seq, tries }: { seq: number; tries: number }) => {
+  const same = db.selectFrom('sends').select('tries').where('message_seq', '=', seq).where('tries', '=', tries)
+  return sql`exists ${same}`
+})
+
+/** The condition that a stored message still has the given values in these columns. */
+const unchanged = <Name extends keyof MessageRow>(...names: Name[]) =>
+  condition((_db, row: Pick<MessageRow, 'seq' | Name>) => {
+    const same = names.map((name) => sql`${sql.ref(name)} is not distinct from ${row[name]}`)
+    return sql`exists (select 1 from messages where seq = ${row.seq} and ${sql.join(same, sql` and `)})`
+  })
+
+export const requireSameStatus = unchanged('id', 'chat', 'status')
+
+export const requireSameMessage = unchanged(
+  'id',
+  'chat',
+  'status',
+  'sender',
+  'text',
+  'details',
+  'media_id',
+  'at',
+  'starred',
+  'edited_at',
+  'deleted_at',
+  'topics',
 )
 
 export const storeBytes = prepared(

@@ -1,8 +1,8 @@
 import type { ReplyTo } from '../../delivery/webhooks/outcome.js'
 import { notFound, Refusal } from '../../platform/base/errors.js'
 import { DAY, MINUTE, SECOND } from '../../platform/base/time.js'
-import { onlyRow } from '../../platform/db/prepared.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
+import { hotChat } from '../../records/archive/chats.js'
 import { insertMessage } from '../../records/archive/messages.js'
 import type { MessageError } from '../../records/archive/view.js'
 import type { Erasure } from '../../records/contacts/erasure.js'
@@ -17,6 +17,7 @@ import { contentOf, type Schedule } from './draft.js'
 import type { Entry } from './line.js'
 import type { Outcomes } from './outcomes.js'
 import { insertSend, type Row, selectIndex } from './queries.js'
+import type { RecentSends } from './recent-sends.js'
 
 /** For API sends. Webhook replies are never turned away. */
 export const QUEUE_CAP = 5000
@@ -59,6 +60,7 @@ interface SendQueueNeeds {
   topics: Topics
   outcomes: Outcomes
   backlog: Backlog
+  recent: RecentSends
   behavior: () => Behavior
   /** Something may be ready to go. */
   onWork: () => void
@@ -84,10 +86,10 @@ export class SendQueue {
     tx: Tx,
     { id = newMessageId(), chat, origin, request, schedule, notBefore = 0, raw }: NewSend,
   ): Promise<{ id: string; seq: number }> {
-    const { instanceId, identities, topics, backlog, onWork } = this.needs
+    const { instanceId, identities, topics, backlog, recent, onWork } = this.needs
     const now = Date.now()
     const { type, text, details } = contentOf(request.draft)
-    const { seq } = await insertMessage(tx, {
+    const message = await insertMessage(tx, {
       instance_id: instanceId,
       id,
       chat,
@@ -103,6 +105,7 @@ export class SendQueue {
       raw,
       at: now,
     })
+    const { seq } = message
     const scheduledFor = schedule && schedule.sendAt > now ? schedule.sendAt : 0
     const row = {
       instance_id: instanceId,
@@ -119,12 +122,15 @@ export class SendQueue {
       expires_at: schedule?.expiresAt ?? null,
       held_by: null,
     }
-    const { owed } = onlyRow(await insertSend(tx.db, { ...row, wroteSince: now - DAY }))
+    tx.issue(insertSend, row)
+    if (!scheduledFor) recent.keepUnsent(tx, row, message)
+    const contact = await hotChat(tx, instanceId, chat)
+    const owed = contact?.unanswered === 0 && (contact.last_inbound_at ?? 0) > now - DAY
     if (origin === 'api') this.#uncommitted.set(tx.db, (this.#uncommitted.get(tx.db) ?? 0) + 1)
     const doubt = this.#lookAgainSoon(seq)
     tx.afterCommit(() => {
       clearTimeout(doubt)
-      backlog.add(entryOf(row, now), Boolean(owed), Date.now())
+      backlog.add(entryOf(row, now), owed, Date.now())
       if (!raw) onWork()
     })
     return { id, seq }
@@ -194,7 +200,8 @@ export class SendQueue {
 
   /** A contact's rows have gone with their messages. */
   async eraseChat({ jids }: Erasure): Promise<void> {
-    const { store, backlog, onWork } = this.needs
+    const { store, backlog, recent, onWork } = this.needs
+    await store.write(async (tx) => recent.clear(tx))
     const indexed = backlog.entries().filter(({ chat }) => jids.includes(chat))
     if (!indexed.length) return
     const rows = await this.#own(store.db).select('message_seq').where('chat', 'in', jids).execute()
@@ -204,7 +211,7 @@ export class SendQueue {
   }
 
   async moveChat(tx: Tx, from: string, to: string): Promise<void> {
-    const { instanceId, backlog, onWork } = this.needs
+    const { instanceId, backlog, recent, onWork } = this.needs
     const { numUpdatedRows } = await tx.db
       .updateTable('sends')
       .set({ chat: to })
@@ -212,6 +219,7 @@ export class SendQueue {
       .where('chat', '=', from)
       .executeTakeFirstOrThrow()
     if (!numUpdatedRows) return
+    recent.clear(tx)
     tx.afterCommit(() => {
       backlog.moveChat(from, to, Date.now())
       onWork()

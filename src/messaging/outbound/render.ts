@@ -2,7 +2,7 @@ import { phoneJid, phoneOf } from '../../platform/base/address.js'
 import { messageOf, Refusal } from '../../platform/base/errors.js'
 import type { Owner } from '../../platform/base/owner.js'
 import type { Store } from '../../platform/db/store.js'
-import { readChat } from '../../records/archive/chats.js'
+import { hotChat } from '../../records/archive/chats.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { MediaLibrary } from '../../records/media/library.js'
 import type { SessionSource } from '../../whatsapp/session-source.js'
@@ -76,7 +76,7 @@ export class Renderer {
   async render(chat: string, asked: Draft): Promise<Rendered> {
     const draft = await withKnownMentions(asked, this.needs.spellingOf)
     const { owner, store, media, interactiveMode } = this.needs
-    const known = await readChat(store.db, owner.instanceId, chat)
+    const known = await hotChat(store, owner.instanceId, chat)
     const to = known?.address ?? chat
     const disposals: (() => Promise<void>)[] = []
     let noted: MessageDetails | undefined

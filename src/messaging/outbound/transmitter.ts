@@ -4,7 +4,7 @@ import { persist } from '../../platform/base/persist.js'
 import { backoff } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import type { Store } from '../../platform/db/store.js'
-import { readChat, updateChat } from '../../records/archive/chats.js'
+import { hotChat, updateChat } from '../../records/archive/chats.js'
 import type { MessageError } from '../../records/archive/view.js'
 import type { SessionSource } from '../../whatsapp/session-source.js'
 import type { Guard } from '../antiban/guard.js'
@@ -64,28 +64,27 @@ export class Transmitter {
 
   /** Puts a stored message on the wire and stores what came of it. An unconfirmed one stays in the queue, for the same id. */
   async send(attempt: Try): Promise<TryResult> {
-    const { store, log, timings, signal, guard, outcomes, presence, onRetry } = this.needs
-    const { seq, id, chat, number } = attempt
+    const { log, signal, guard, presence } = this.needs
+    const { id, chat } = attempt
     const { contactName } = attempt.request
     const result = await this.#relay(attempt)
     presence.afterSend()
-    const { retryMs } = timings
-    await persist(
-      () =>
-        store.write(async (tx) => {
-          if (result.is === 'acked') return outcomes.markSent(tx, seq)
-          if (result.is === 'failed') return outcomes.markFailed(tx, seq, result.error)
-          const retry_at = Date.now() + backoff(number, retryMs, MAX_BACKOFF * retryMs)
-          await tx.db.updateTable('sends').set({ retry_at }).where('message_seq', '=', seq).execute()
-          tx.afterCommit(() => onRetry(seq, retry_at))
-        }),
-      signal,
-      log,
-    )
+    await persist(() => this.#store(attempt, result), signal, log)
     if (result.is !== 'acked') return result
     guard.observe({ type: 'send-acked', id })
     if (contactName) this.#saveContact(chat, contactName).catch((err) => log.debug({ err }, 'a contact was not saved'))
     return result
+  }
+
+  #store({ seq, id, number }: Try, result: TryResult): Promise<void> {
+    const { store, timings, outcomes, onRetry } = this.needs
+    if (result.is === 'acked') return outcomes.storeAck(seq, id)
+    return store.write(async (tx) => {
+      if (result.is === 'failed') return outcomes.markFailed(tx, seq, result.error)
+      const retry_at = Date.now() + backoff(number, timings.retryMs, MAX_BACKOFF * timings.retryMs)
+      tx.issue(tx.db.updateTable('sends').set({ retry_at }).where('message_seq', '=', seq))
+      tx.afterCommit(() => onRetry(seq, retry_at))
+    })
   }
 
   async #relay({ id, to, raw, number, audience, onWire }: Try): Promise<TryResult> {
@@ -108,7 +107,7 @@ export class Transmitter {
     const { instanceId, store, link, guard } = this.needs
     const account = link.session?.account
     if (!account?.appStateReady || !phoneOf(chat) || guard.timelocked) return
-    if ((await readChat(store.db, instanceId, chat))?.saved_name) return
+    if ((await hotChat(store, instanceId, chat))?.saved_name) return
     await account.saveContact(chat, name)
     await store.write((tx) => updateChat(tx, instanceId, chat, { saved_name: name }))
   }

@@ -2,7 +2,7 @@ import { Refusal } from '../../platform/base/errors.js'
 import type { Owner } from '../../platform/base/owner.js'
 import { SECOND, spoken } from '../../platform/base/time.js'
 import type { Store, Tx } from '../../platform/db/store.js'
-import { readChat } from '../../records/archive/chats.js'
+import { hotChat } from '../../records/archive/chats.js'
 import type { MessageError } from '../../records/archive/view.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { Usage } from '../../records/tenants/usage.js'
@@ -13,13 +13,17 @@ import type { Clearance } from './clearance.js'
 import { contentOf, type Send, type SendRequest } from './draft.js'
 import type { Entry } from './line.js'
 import type { Outcomes } from './outcomes.js'
-import { countTry, type Row, selectSend, storeBytes } from './queries.js'
+import { countTry, type Row, requireTries, storeBytes } from './queries.js'
+import type { RecentSends } from './recent-sends.js'
 import type { Transmitter } from './transmitter.js'
 
 /** The longest that a queued message waits in the pacing line. Until its turn is that near, it stays in the queue. */
 export const PATIENCE_MS = 10 * SECOND
 const LEAD_IN_MS = 20 * SECOND
 const UNCONFIRMED = ' An earlier try was not confirmed, and may have arrived.'
+
+/** The row has been cancelled, acked, erased or tried since it was read. */
+class Withdrawn extends Error {}
 
 /** Why a message is too late to go, if it is. */
 export function lateness(entry: Entry, maxAnswerAgeMs: number, now: number): MessageError | undefined {
@@ -34,12 +38,15 @@ export function lateness(entry: Entry, maxAnswerAgeMs: number, now: number): Mes
   }
 }
 
+type Held = { wait: Wait; text: string }
+
 interface TriesNeeds {
   owner: Owner
   store: Store
   identities: Identities
   usage: Usage
   backlog: Backlog
+  recent: RecentSends
   outcomes: Outcomes
   clearance: Clearance
   transmitter: Transmitter
@@ -51,10 +58,21 @@ export class Tries {
   constructor(private readonly needs: TriesNeeds) {}
 
   /** Gives the gate's answer if that is to wait. */
-  async make(entry: Entry, onPlaced: () => void): Promise<{ wait: Wait; text: string } | undefined> {
-    const { owner, store, identities, usage, backlog, clearance, transmitter, maxAnswerAgeMs } = this.needs
+  async make(entry: Entry, onPlaced: () => void): Promise<Held | undefined> {
+    const { store, recent } = this.needs
+    try {
+      return await this.#make(entry, onPlaced)
+    } catch (error) {
+      if (!(error instanceof Withdrawn)) throw error
+      await store.write(async (tx) => recent.forgetUnsent(tx, entry.seq))
+      return undefined
+    }
+  }
+
+  async #make(entry: Entry, onPlaced: () => void): Promise<Held | undefined> {
+    const { owner, identities, usage, backlog, recent, clearance, transmitter, maxAnswerAgeMs } = this.needs
     const { seq, id } = entry
-    const [row] = (await selectSend(store.db, { seq })).rows
+    const row = await recent.queueRow(seq)
     if (!row) return void backlog.remove(seq, Date.now())
     const request: SendRequest = JSON.parse(row.request)
     if (row.tries) return void (await this.#resend(row, request))
@@ -66,7 +84,9 @@ export class Tries {
       onPlaced,
       claim: async (tx, { raw }) => {
         if (lateness(entry, maxAnswerAgeMs(), Date.now()) || !(await this.#countTry(tx, row))) return undefined
-        await storeBytes(tx.db, { seq, raw, at: Date.now(), sender: identities.own })
+        const message = { at: Date.now(), sender: identities.own }
+        tx.issue(storeBytes, { seq, raw, ...message })
+        recent.amend(tx, seq, { send: { tries: 1 }, message })
         return seq
       },
     })
@@ -87,7 +107,7 @@ export class Tries {
     if (!(await store.write((tx) => this.#countTry(tx, row)))) return
     const { raw } = await store.db.selectFrom('messages').select('raw').where('seq', '=', seq).executeTakeFirstOrThrow()
     if (!raw) throw new Refusal(400, 'not_sent', 'Its content is no longer stored')
-    const to = (await readChat(store.db, owner.instanceId, chat))?.address ?? chat
+    const to = (await hotChat(store, owner.instanceId, chat))?.address ?? chat
     await transmitter.send({ seq, id, chat, to, raw, number: row.tries + 1, request, audience })
   }
 
@@ -97,10 +117,14 @@ export class Tries {
     return optOut !== undefined && (origin !== 'reply' || Date.parse(optOut.createdAt) > send_at)
   }
 
-  /** False when the row has been cancelled, acked or tried since it was read. */
-  async #countTry(tx: Tx, row: Row): Promise<boolean> {
-    if (!(await countTry(tx.db, row)).numAffectedRows) return false
-    tx.afterCommit(() => this.needs.backlog.markTried(row.message_seq, Date.now()))
+  /** False when the message is known to have left the queue. If only the database knows, the write fails. */
+  async #countTry(tx: Tx, { message_seq: seq, id, tries }: Row): Promise<boolean> {
+    const { backlog } = this.needs
+    if (!backlog.find(id)) return false
+    // Counted first, which locks the row for the check.
+    tx.issue(countTry, { seq })
+    await requireTries(tx, { seq, tries: tries + 1 }, () => new Withdrawn())
+    tx.afterCommit(() => backlog.markTried(seq, Date.now()))
     return true
   }
 

@@ -1,7 +1,9 @@
-import { forbidden, invalidField } from '../../platform/base/errors.js'
+import { sql } from 'kysely'
+import { forbidden, invalidField, type Refusal } from '../../platform/base/errors.js'
 import type { Owner } from '../../platform/base/owner.js'
 import { DAY, iso } from '../../platform/base/time.js'
-import { columns, prepared } from '../../platform/db/prepared.js'
+import { condition } from '../../platform/db/condition.js'
+import { columns, onlyRow, prepared } from '../../platform/db/prepared.js'
 import type { Tables } from '../../platform/db/schema.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import type { Tenants } from './tenants.js'
@@ -56,6 +58,29 @@ const addUsage = prepared((db, row: Tables['usage']) =>
     ),
 )
 
+interface Month {
+  tenantId: string
+  from: string
+}
+
+const sentIn = (db: Db, { tenantId, from }: Month) =>
+  db
+    .selectFrom('usage')
+    .select(sql<number>`coalesce(sum(sent), 0)`.as('sent'))
+    .where('tenant_id', '=', tenantId)
+    .where('day', '>=', from)
+
+const selectSent = prepared(sentIn)
+
+const requireRoom = condition((db, month: Month & { quota: number }) => sql`${sentIn(db, month)} < ${month.quota}`)
+
+const usedUp = (quota: number): Refusal =>
+  forbidden(
+    'quota_exceeded',
+    `This tenant has used its monthly message quota of ${quota}`,
+    'The count starts again on the first of the month (UTC). The operator can raise maxMessagesPerMonth.',
+  )
+
 /** Messages per tenant, instance and UTC day. Counts share the transaction of what they count, so they can be billed. */
 export class Usage {
   constructor(
@@ -66,9 +91,14 @@ export class Usage {
 
   /** Counts one sent message, or refuses it at the monthly quota. Belongs in the write before its first try. */
   async spend(tx: Tx, owner: Owner): Promise<void> {
-    if (this.tenants.get(owner.tenantId)?.maxMessagesPerMonth != null) await tx.lock(`quota/${owner.tenantId}`)
-    await this.#assertQuota(tx.db, owner.tenantId)
-    await this.#count(tx, owner, 'sent')
+    const { tenantId } = owner
+    const quota = this.tenants.get(tenantId)?.maxMessagesPerMonth
+    if (quota != null) {
+      // Held until the commit, so that two numbers cannot both take the last message, on one node or on two.
+      tx.lock(`quota/${tenantId}`)
+      await requireRoom(tx, { ...this.#thisMonth(tenantId), quota }, () => usedUp(quota))
+    }
+    this.#count(tx, owner, 'sent')
   }
 
   /** Takes back the count of a message that failed for good, from the day on which it was spent. */
@@ -83,13 +113,16 @@ export class Usage {
       .execute()
   }
 
-  countReceived(tx: Tx, owner: Owner): Promise<void> {
-    return this.#count(tx, owner, 'received')
+  async countReceived(tx: Tx, owner: Owner): Promise<void> {
+    this.#count(tx, owner, 'received')
   }
 
   /** Refuses early what `spend` would refuse later. */
-  assertQuota(tenantId: string): Promise<void> {
-    return this.#assertQuota(this.store.db, tenantId)
+  async assertQuota(tenantId: string): Promise<void> {
+    const quota = this.tenants.get(tenantId)?.maxMessagesPerMonth
+    if (quota == null) return
+    const { sent } = onlyRow(await selectSent(this.store.db, this.#thisMonth(tenantId)))
+    if (Number(sent) >= quota) throw usedUp(quota)
   }
 
   async report({
@@ -126,25 +159,12 @@ export class Usage {
     return { from, to, usage, totals: { sent: total('sent'), received: total('received') } }
   }
 
-  async #assertQuota(db: Db, tenantId: string): Promise<void> {
-    const quota = this.tenants.get(tenantId)?.maxMessagesPerMonth
-    if (quota == null) return
-    const { sent } = await db
-      .selectFrom('usage')
-      .select(({ fn }) => fn.sum('sent').as('sent'))
-      .where('tenant_id', '=', tenantId)
-      .where('day', '>=', firstOfMonth(dayOf(this.now())))
-      .executeTakeFirstOrThrow()
-    if (Number(sent) < quota) return
-    throw forbidden(
-      'quota_exceeded',
-      `This tenant has used its monthly message quota of ${quota}`,
-      'The count starts again on the first of the month (UTC). The operator can raise maxMessagesPerMonth.',
-    )
+  #thisMonth(tenantId: string): Month {
+    return { tenantId, from: firstOfMonth(dayOf(this.now())) }
   }
 
-  async #count(tx: Tx, { tenantId, instanceId }: Owner, column: 'sent' | 'received'): Promise<void> {
-    await addUsage(tx.db, {
+  #count(tx: Tx, { tenantId, instanceId }: Owner, column: 'sent' | 'received'): void {
+    tx.issue(addUsage, {
       tenant_id: tenantId,
       day: dayOf(this.now()),
       instance_id: instanceId,
