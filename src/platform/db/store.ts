@@ -2,10 +2,10 @@ import type { Logger } from 'pino'
 import { Hot } from './hot.js'
 import type { Dialect } from './migrations/columns.js'
 import { PostgresWriter, type WritePool } from './postgres-writer.js'
-import type { Db, Prepared } from './prepared.js'
+import type { Db } from './prepared.js'
 import { SeqBlocks } from './seq-blocks.js'
 import { SqliteWriter } from './sqlite-writer.js'
-import { type Tx, txOf, type Work } from './transaction.js'
+import type { Tx, Work } from './transaction.js'
 import type { Line, Writer } from './writer.js'
 
 export type { Db, Tx }
@@ -80,11 +80,4 @@ export function storeOf(tx: Tx): Store {
   const store = writingTo.get(tx.db)
   if (!store) throw new Error('the write belongs to no store')
   return store
-}
-
-/** As `tx.issue`, for code that was handed only `tx.db`. */
-export function issue<Values>(db: Db, statement: Prepared<Values, unknown>, values: NoInfer<Values>): void {
-  const tx = txOf(db)
-  if (!tx) throw new Error('a statement can be issued only within a write')
-  tx.issue(statement, values)
 }
