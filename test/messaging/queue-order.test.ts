@@ -135,7 +135,8 @@ await t.test('work per send is the same behind a short queue and a long one', sq
     await ok(shop.delete())
     return done
   }
-  const [short, long] = [await workBehind(20), await workBehind(800)]
+  // Both are past the few dozen rows that stay in memory, which would save the shorter one its reads.
+  const [short, long] = [await workBehind(80), await workBehind(800)]
   t.comment(JSON.stringify({ short, long }))
   t.ok(short.statements >= 18)
   t.ok(long.statements <= 1.3 * short.statements && long.rows <= 1.3 * short.rows)
