@@ -211,7 +211,9 @@ await t.test('a send whose commit went through unheard still goes', async (t) =>
   t.same(textsOf(customer), ['Stored'])
 })
 
-await t.test('a synchronous urgent send waits for room that is near, ahead of the queue', async (t) => {
+const clockJumps = sqliteOnly('a jump of the steady clock would end the claim on a PostgreSQL database')
+
+await t.test('a synchronous urgent send waits for room that is near, ahead of the queue', clockJumps, async (t) => {
   const shop = await linkGuarded(world, { overrides: { maxPerMinute: 1 } })
   const [first, next, buyer] = [world.customer(), world.customer(), world.customer()]
   t.equal(await shop.outcome(first), 'sent')
