@@ -48,6 +48,7 @@ await t.test(
     }
 
     const database = databaseFaults(t, world)
+    let redisIsBack = Promise.resolve()
     const strikes = {
       ...database.strikes,
       async 'a node killed'({ number }) {
@@ -76,8 +77,10 @@ await t.test(
         }
       },
       async 'Redis restarted'() {
+        // Traffic goes on while it is down, so the last restart may not have ended.
+        await redisIsBack
         await world.redis.stop()
-        void sleep(1000).then(world.redis.start)
+        redisIsBack = sleep(1000).then(world.redis.start)
       },
       async 'PostgreSQL restarted'() {
         await world.postgres.stop()
