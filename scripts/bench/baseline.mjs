@@ -12,6 +12,7 @@ WA_CERT_DETAILS.PUBLIC_KEY = Buffer.from(WHATSAPP_ROOT_KEY, 'hex')
 const logger = pino({ level: 'silent' })
 console.info = () => {}
 const open = new Map()
+const away = new Set()
 
 async function answer(socket, { key, message }) {
   const text = message?.conversation ?? message?.extendedTextMessage?.text
@@ -22,7 +23,7 @@ async function answer(socket, { key, message }) {
     body: JSON.stringify({ message_id: key.id, from: key.remoteJid, message: text }),
   })
   const { reply } = await response.json()
-  await socket.sendMessage(key.remoteJid, { text: reply })
+  if (reply) await socket.sendMessage(key.remoteJid, { text: reply })
 }
 
 async function connect(number, onQr) {
@@ -38,6 +39,7 @@ async function connect(number, onQr) {
     if (connection !== 'close') return
     open.delete(number)
     await saved
+    if (away.has(number)) return
     if (lastDisconnect?.error?.output?.statusCode !== DisconnectReason.loggedOut) await connect(number)
   })
   socket.ev.on('messages.upsert', ({ messages }) => {
@@ -48,6 +50,15 @@ async function connect(number, onQr) {
 answers.qr = (number) => new Promise((resolve) => connect(number, resolve))
 answers.synced = (number) => open.get(number)?.authState.creds.accountSyncCounter > 0
 answers.connected = () => open.size
+answers.disconnect = async (number) => {
+  away.add(number)
+  await open.get(number).end()
+}
+answers.connect = (number) => {
+  away.delete(number)
+  return connect(number)
+}
+answers.send = async (number, to, text) => void (await open.get(number).sendMessage(to, { text }))
 
 console.log('ready')
 await Promise.all(readdirSync(DATA_DIR).map((number) => connect(number)))

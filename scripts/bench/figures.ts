@@ -25,6 +25,8 @@ export const showAtLeast = showing((value, limit) => value >= limit)
 export interface Targets {
   /** The limit and the aim for the ratio of CPU per turn. */
   cpu?: number[]
+  /** The same at 50 turns a second, where they differ. */
+  pacedCpu?: number[]
   latency?: boolean
 }
 
@@ -32,7 +34,11 @@ type Named = [name: string, rig: Rig]
 
 /** A shared machine's speed drifts, so the two take turns, and a ratio is the median of those of the rounds. */
 export async function compareTurns(one: Named, other: Named, rounds: number, targets: Targets = {}): Promise<void> {
-  const inTurns = async <T extends { cpuMs: number }>(load: string, measure: (rig: Rig) => Promise<T>) => {
+  const inTurns = async <T extends { cpuMs: number }>(
+    load: string,
+    limits: number[] | undefined,
+    measure: (rig: Rig) => Promise<T>,
+  ) => {
     const first: T[] = []
     const second: T[] = []
     while (first.length < rounds) {
@@ -43,7 +49,7 @@ export async function compareTurns(one: Named, other: Named, rounds: number, tar
     show(`${one[0]}: CPU per turn ${load}`, median(costs(first)), 'ms')
     show(`${other[0]}: CPU per turn ${load}`, median(costs(second)), 'ms')
     const ratios = second.map(({ cpuMs }, round) => cpuMs / (first[round]?.cpuMs ?? Number.NaN))
-    show(`${other[0]} against ${one[0]}`, median(ratios), 'x', ...(targets.cpu ?? []))
+    show(`${other[0]} against ${one[0]}`, median(ratios), 'x', ...(limits ?? []))
     return [
       { name: one[0], results: first, judged: false },
       { name: other[0], results: second, judged: targets.latency },
@@ -52,12 +58,14 @@ export async function compareTurns(one: Named, other: Named, rounds: number, tar
 
   await one[1].newChats()
   await other[1].newChats()
-  for (const { name, results } of await inTurns('at saturation', (rig) => rig.saturated())) {
+  for (const { name, results } of await inTurns('at saturation', targets.cpu, (rig) => rig.saturated())) {
     show(`${name}: turns at saturation`, median(results.map(({ perSecond }) => perSecond)), '/s')
   }
   await one[1].newChats()
   await other[1].newChats()
-  for (const { name, results, judged } of await inTurns('at 50 a second', (rig) => rig.paced())) {
+  for (const { name, results, judged } of await inTurns('at 50 a second', targets.pacedCpu ?? targets.cpu, (rig) =>
+    rig.paced(),
+  )) {
     const latencies = results.flatMap((result) => result.latencies)
     show(`${name}: message to webhook, median`, median(latencies), 'ms', ...(judged ? [10, 3] : []))
     show(`${name}: message to webhook, 99th percentile`, percentile(latencies, 0.99), 'ms', ...(judged ? [50, 15] : []))

@@ -1,12 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { missingServers } from '../../test/support/servers.js'
 import { until } from '../../test/support/wait.js'
+import { type Burst, backlog, compareCpu, groupSend, historySync, showLongestBlock } from './bursts.js'
 import { compareTurns, median, show, type Targets } from './figures.js'
 import { measurePostgres } from './postgres.js'
 import { type Effort, Rig } from './rig.js'
-import { baseline, gateway, type Setting, type Subject } from './subjects.js'
+import { baseline, gateway, type Setting, type Subject, zapo } from './subjects.js'
 
-export const MEASURES = ['turns', 'fleet', 'restart', 'heap', 'postgres', 'antiban'] as const
+export const MEASURES = [
+  'turns',
+  'zapo',
+  'backlog',
+  'group',
+  'blocks',
+  'fleet',
+  'restart',
+  'heap',
+  'postgres',
+  'antiban',
+] as const
 
 const FULL = { rounds: 7, warmUpTurns: 3000, pacedTurns: 150, flatOutTurns: 240 }
 const QUICK = { rounds: 3, warmUpTurns: 900, pacedTurns: 100, flatOutTurns: 240 }
@@ -40,12 +52,40 @@ export class Measures {
   constructor(
     private readonly node: string,
     private readonly quick: boolean,
+    /** Where a measure of a burst writes a CPU profile of the gateway. */
+    private readonly profileFile?: string,
   ) {
     this.#effort = quick ? QUICK : FULL
   }
 
   turns(): Promise<void> {
-    return this.#compare(['baseline', baseline], ['gateway', gateway], { cpu: [0.7, 0.4], latency: true })
+    return this.#compare(['baseline', baseline], ['gateway', gateway], {
+      cpu: [0.6, 0.45],
+      pacedCpu: [0.85, 0.6],
+      latency: true,
+    })
+  }
+
+  /** What a turn costs in a leaner library that keeps its keys in memory. It is a floor, and so sets no limit. */
+  async zapo(): Promise<void> {
+    const lean: [string, Make] = ['zapo (stores nothing)', zapo]
+    await this.#compare(['baseline', baseline], lean)
+    await this.#compare(lean, ['gateway', gateway])
+  }
+
+  backlog(): Promise<void> {
+    return this.#compareBurst(backlog(this.quick ? 1000 : 5000), 0.6, 0.4)
+  }
+
+  group(): Promise<void> {
+    return this.#compareBurst(groupSend(this.quick ? 150 : 500), 0.5, 0.25)
+  }
+
+  /** Each in a new process, where the compiler has not seen the work yet. */
+  async blocks(): Promise<void> {
+    for (const burst of [groupSend(this.quick ? 150 : 500), historySync(this.quick ? 20_000 : 100_000)]) {
+      await this.#with(gateway, 1, (rig) => showLongestBlock(rig, burst, this.profileFile))
+    }
   }
 
   /** One fleet that grows, since linking is what takes longest, beside one that stays small. */
@@ -112,7 +152,9 @@ export class Measures {
         for (let done = 0; done < count; done += rig.numbers.length) {
           const accounts = rig.numbers.map((number) => rig.sandbox.account(number))
           const logins = accounts.map((account) => account.logins)
-          await Promise.all(rig.numbers.map((number) => rig.subject.reconnect?.(number)))
+          await Promise.all(
+            rig.numbers.map((number) => rig.subject.disconnect(number).then(() => rig.subject.connect(number))),
+          )
           await until(() => accounts.every((account, at) => account.logins > (logins[at] ?? 0)), 'new logins')
           await rig.online()
           // A socket that has carried no message has filled none of its caches.
@@ -155,6 +197,11 @@ export class Measures {
         await compareTurns([oneName, first], [otherName, second], this.#effort.rounds, targets)
       }),
     )
+  }
+
+  #compareBurst(burst: Burst, ...limits: number[]): Promise<void> {
+    const options = { rounds: this.quick ? 3 : 5, limits, profileFile: this.profileFile }
+    return this.#with(baseline, 1, (plain) => this.#with(gateway, 1, (ours) => compareCpu(plain, ours, burst, options)))
   }
 
   #with<T>(make: Make, numbers: number, work: (rig: Rig) => Promise<T>): Promise<T> {

@@ -84,7 +84,7 @@ export class Rig {
 
   /** Waits until the subject uses under a tenth of a core. */
   async quiet(): Promise<void> {
-    const idle = async (): Promise<boolean> => (await this.#cpuOf(() => sleep(250))) < 25
+    const idle = async (): Promise<boolean> => (await this.cpuOf(() => sleep(250))) < 25
     await until(idle, 'the subject to fall idle', 120_000)
   }
 
@@ -108,18 +108,19 @@ export class Rig {
   async paced(): Promise<{ cpuMs: number; latencies: number[] }> {
     const { pacedTurns } = this.effort
     const latencies: number[] = []
-    const cpuMs = await this.#cpuOf(async () => latencies.push(...(await this.traffic.paced(pacedTurns, RATE))))
+    const cpuMs = await this.cpuOf(async () => latencies.push(...(await this.traffic.paced(pacedTurns, RATE))))
     return { cpuMs: cpuMs / pacedTurns, latencies }
   }
 
   async saturated(): Promise<{ cpuMs: number; perSecond: number }> {
     const { flatOutTurns } = this.effort
     const startedAt = performance.now()
-    const cpuMs = await this.#cpuOf(() => this.traffic.flatOut(flatOutTurns))
+    const cpuMs = await this.cpuOf(() => this.traffic.flatOut(flatOutTurns))
     return { cpuMs: cpuMs / flatOutTurns, perSecond: (flatOutTurns * 1000) / (performance.now() - startedAt) }
   }
 
-  async #cpuOf(work: () => Promise<unknown>): Promise<number> {
+  /** The subject's CPU time during `work`, in milliseconds. */
+  async cpuOf(work: () => Promise<unknown>): Promise<number> {
     const before = await this.child.ask('cpuMs')
     await work()
     return (await this.child.ask('cpuMs')) - before

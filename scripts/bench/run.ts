@@ -9,7 +9,8 @@ const USAGE = `Usage: npm run bench -- [${MEASURES.map((name) => `--${name}`).jo
   With none of these, all are taken.
   --quick           Fewer turns and numbers, to try a change out
   --node <program>  The Node that runs the gateway and the baseline
-  --profile <file>  Only write a CPU profile of the gateway at 50 turns a second`
+  --profile <file>  Write a CPU profile of the gateway at 50 turns a second, or in the last burst of
+                    --backlog, --group or --blocks`
 
 function readArguments() {
   const flags = Object.fromEntries(MEASURES.map((name) => [name, { type: 'boolean' } as const]))
@@ -26,11 +27,12 @@ function readArguments() {
 const values = readArguments()
 const node = values.node ?? process.execPath
 const version = execFileSync(node, ['--version'], { encoding: 'utf8' }).trim()
-const measures = new Measures(node, Boolean(values.quick))
+const profile = values.profile && resolve(values.profile)
+const measures = new Measures(node, Boolean(values.quick), profile)
 const chosen = MEASURES.filter((name) => name in values)
 
 console.log(`Node ${version} on ${cpus().length} x ${cpus()[0]?.model}${values.quick ? ', quick' : ''}`)
-if (values.profile) await measures.profile(resolve(values.profile))
+if (profile && !chosen.length) await measures.profile(profile)
 else {
   for (const name of chosen.length ? chosen : MEASURES) {
     console.log(`\n${name} (load average ${loadavg()[0]?.toFixed(1)})`)

@@ -17,30 +17,41 @@ export interface Setting {
   webhookUrl: string
 }
 
-/** One of the two programs that are compared. */
+/** One of the programs that are compared. */
 export interface Subject {
   start(): Promise<Child>
   link(number: string): Promise<void>
   connected(): Promise<number>
-  /** Closes a number's socket and dials again, without the back-off that a lost connection has. */
-  reconnect?(number: string): Promise<void>
+  /** Closes a number's socket until `connect`, which dials without the back-off that a lost connection has. */
+  disconnect(number: string): Promise<void>
+  connect(number: string): Promise<void>
+  send(number: string, to: string, text: string): Promise<void>
   /** The numbers that run on this node of a cluster. */
   ownNumbers?(): Promise<string[]>
 }
 
-export function baseline({ node, sandbox, dataDir, webhookUrl }: Setting): Subject {
+export const baseline = (setting: Setting): Subject => library('baseline.mjs', setting)
+/** For turns only. */
+export const zapo = (setting: Setting): Subject => library('zapo.mjs', setting)
+
+/** A script that uses a WhatsApp library directly. */
+function library(script: string, { node, sandbox, dataDir, webhookUrl }: Setting): Subject {
   let child: Child
   const env = { ...sandbox.env, DATA_DIR: dataDir, WEBHOOK_URL: webhookUrl }
   return {
     async start() {
-      child = await startChild(node, [file('baseline.mjs')], env, /ready/)
+      child = await startChild(node, [file(script)], env, /ready/)
       return child
     },
     async link(number) {
       await sandbox.account(number).scanQr(await child.ask<string>('qr', number))
-      await until(() => child.ask('synced', number), `${number} to link`, PATIENCE_MS)
+      const ready = () => sandbox.account(number).online && child.ask('synced', number)
+      await until(ready, `${number} to link`, PATIENCE_MS)
     },
     connected: () => child.ask('connected'),
+    disconnect: (number) => child.ask('disconnect', number),
+    connect: (number) => child.ask('connect', number),
+    send: (number, to, text) => child.ask('send', number, to, text),
   }
 }
 
@@ -93,11 +104,9 @@ export function gateway(
       await instance.connected()
     },
     connected: async () => (await ok(api.get('/api/health', {}))).instances.connected,
-    async reconnect(phone) {
-      const instance = instanceClient(api, ids.get(phone))
-      await ok(instance.post('/disconnect', {}))
-      await ok(instance.post('/connect', {}))
-    },
+    disconnect: (phone) => ok(instanceClient(api, ids.get(phone)).post('/disconnect', {})),
+    connect: (phone) => ok(instanceClient(api, ids.get(phone)).post('/connect', {})),
+    send: (phone, to, text) => ok(instanceClient(api, ids.get(phone)).send(to, text, {})),
     async ownNumbers() {
       const nodes: { url: string; instances: string[] }[] = (await ok(api.get('/api/cluster', {}))).nodes
       const own = nodes.find(({ url }) => url === env.NODE_URL)

@@ -9,6 +9,7 @@ const CHATS_PER_NUMBER = 3
 const TURN_LIMIT_MS = 60_000
 const QUESTION = 'Hello, are you open on Saturday, and do I have to book? My reference is '
 const REPLY = 'We are open from nine to five, and you are welcome without a booking. Reference '
+const NOTE = 'Please leave my parcel with the neighbour if I am out. My reference is '
 
 const referenceIn = (text: string): number => Number(text.slice(text.lastIndexOf(' ') + 1))
 
@@ -16,20 +17,28 @@ const referenceIn = (text: string): number => Number(text.slice(text.lastIndexOf
 export class Traffic {
   #chats: { number: string; customer: Phone }[] = []
   readonly #underWay = new Map<number, { calledAt: number; end(): void }>()
+  readonly #unheard = new Set<number>()
   readonly #receiver = createServer((request, response) => {
     let body = ''
     request.setEncoding('utf8').on('data', (chunk) => {
       body += chunk
     })
     request.on('end', () => {
-      const reference = referenceIn(JSON.parse(body).message)
+      const { message } = JSON.parse(body)
+      const reference = referenceIn(message)
+      response.setHeader('content-type', 'application/json')
+      if (message.startsWith(NOTE)) {
+        this.#unheard.delete(reference)
+        return void response.end('{}')
+      }
       const turn = this.#underWay.get(reference)
       if (turn) turn.calledAt ||= performance.now()
-      response.setHeader('content-type', 'application/json').end(JSON.stringify({ reply: REPLY + reference }))
+      response.end(JSON.stringify({ reply: REPLY + reference }))
     })
   })
   readonly #lanes = new Lanes()
   #turns = 0
+  #notes = 0
   #customers = 0
 
   constructor(private readonly sandbox: Sandbox) {
@@ -51,12 +60,28 @@ export class Traffic {
   /** Gives each number new customers, in place of any it had. */
   meet(numbers: string[]): void {
     this.#chats = numbers.flatMap((number) =>
-      Array.from({ length: CHATS_PER_NUMBER }, () => {
-        const at = this.#customers++
-        const customer = `1${201 + Math.floor(at / 100)}55501${String(at % 100).padStart(2, '0')}`
-        return { number, customer: this.sandbox.phone(customer) }
-      }),
+      this.strangers(CHATS_PER_NUMBER).map((customer) => ({ number, customer })),
     )
+  }
+
+  /** Phones that no number has had to do with. */
+  strangers(count: number): Phone[] {
+    return Array.from({ length: count }, () => {
+      const at = this.#customers++
+      return this.sandbox.phone(`1${201 + Math.floor(at / 100)}55501${String(at % 100).padStart(2, '0')}`)
+    })
+  }
+
+  /** Sends a text to which the webhook gives no reply. */
+  async note(number: string, customer: Phone): Promise<void> {
+    const reference = this.#notes++
+    this.#unheard.add(reference)
+    await customer.send(number, NOTE + reference)
+  }
+
+  /** How many notes have yet to reach the webhook. */
+  get unheard(): number {
+    return this.#unheard.size
   }
 
   /** Starts turns at a fixed rate, whether or not other chats' have ended. Gives each one's time to the webhook. */
