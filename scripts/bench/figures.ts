@@ -28,6 +28,8 @@ export interface Targets {
   /** The same at 50 turns a second, where they differ. */
   pacedCpu?: number[]
   latency?: boolean
+  /** The limit and the aim for the ratio of the 99th percentiles of the time to the webhook. */
+  tail?: number[]
 }
 
 type Named = [name: string, rig: Rig]
@@ -63,11 +65,13 @@ export async function compareTurns(one: Named, other: Named, rounds: number, tar
   }
   await one[1].newChats()
   await other[1].newChats()
-  for (const { name, results, judged } of await inTurns('at 50 a second', targets.pacedCpu ?? targets.cpu, (rig) =>
-    rig.paced(),
-  )) {
+  const paced = await inTurns('at 50 a second', targets.pacedCpu ?? targets.cpu, (rig) => rig.paced())
+  const [firstTail = 0, secondTail = 0] = paced.map(({ name, results, judged }) => {
     const latencies = results.flatMap((result) => result.latencies)
     show(`${name}: message to webhook, median`, median(latencies), 'ms', ...(judged ? [10, 3] : []))
-    show(`${name}: message to webhook, 99th percentile`, percentile(latencies, 0.99), 'ms', ...(judged ? [50, 15] : []))
-  }
+    const tail = percentile(latencies, 0.99)
+    show(`${name}: message to webhook, 99th percentile`, tail, 'ms', ...(judged ? [50, 15] : []))
+    return tail
+  })
+  if (targets.tail) show(`99th percentile, ${other[0]} against ${one[0]}`, secondTail / firstTail, 'x', ...targets.tail)
 }

@@ -88,31 +88,33 @@ export class Measures {
     }
   }
 
-  /** One fleet that grows, since linking is what takes longest, beside one that stays small. */
+  /** A large fleet beside a small one. Their chats are of the same age. */
   fleet(): Promise<void> {
-    const [small, medium, large] = this.quick ? [10, 30, 100] : [10, 100, 1000]
-    const idleMemory = async (rig: Rig): Promise<number> => {
-      show(`${rig.numbers.length} numbers: connected after a restart`, await rig.restart(), 's')
-      await sleep(this.quick ? 10_000 : 35_000)
-      return rig.child.ask('residentMb')
+    const [small, large] = this.quick ? [10, 100] : [10, 1000]
+    const memoryLimits = this.quick ? [] : [900, 600]
+    const effort = { ...this.#effort, thirdTurnsOnly: true }
+    const named = (rig: Rig): string => `${rig.numbers.length} numbers`
+    const resident = async (rig: Rig, when: string): Promise<number> => {
+      const mb = await rig.child.ask('residentMb')
+      show(`${named(rig)}: resident memory ${when}`, mb, 'MB', ...(rig.numbers.length === large ? memoryLimits : []))
+      return mb
     }
-    return this.#with(gateway, small, (control) =>
-      this.#with(gateway, medium, async (rig) => {
-        const compare = async (limit: number): Promise<void> => {
-          await rig.warmUp()
-          await control.warmUp()
-          const name = `${rig.numbers.length} numbers`
-          await compareTurns([`${small} numbers`, control], [name, rig], this.#effort.rounds, { cpu: [limit] })
-        }
-        const few = await idleMemory(control)
-        show(`${small} numbers: resident memory, idle`, few, 'MB')
-        await compare(1.2)
-        await rig.grow(large)
-        const many = await idleMemory(rig)
-        show(`${large} numbers: resident memory, idle`, many, 'MB', ...(this.quick ? [] : [900, 600]))
+    return Rig.run(this.node, effort, gateway, (control) =>
+      Rig.run(this.node, effort, gateway, async (fleet) => {
+        const both = [control, fleet]
+        await control.grow(small)
+        await fleet.grow(large)
+        for (const rig of both) show(`${named(rig)}: connected after a restart`, await rig.restart(), 's')
+        await sleep(this.quick ? 10_000 : 35_000)
+        const [few, many] = [await resident(control, 'when idle'), await resident(fleet, 'when idle')]
         show('each further idle number', (many - few) / (large - small), 'MB')
-        await compare(1.5)
-        show(`${large} numbers: resident memory after the traffic`, await rig.child.ask('residentMb'), 'MB')
+        for (const rig of both) await rig.warmUp()
+        await compareTurns([named(control), control], [named(fleet), fleet], effort.rounds, {
+          cpu: [this.quick ? 1.2 : 1.5],
+          tail: [3, 1.5],
+        })
+        for (const rig of both) await resident(rig, 'after the traffic')
+        show(`${named(fleet)}: resident memory at its highest`, await fleet.child.ask('peakResidentMb'), 'MB')
       }),
     )
   }

@@ -44,6 +44,7 @@ export const answers = {
     return (user + system) / 1000
   },
   residentMb: () => process.memoryUsage.rss() / 1e6,
+  peakResidentMb: () => (process.resourceUsage().maxRSS * 1024) / 1e6,
   async heapMb() {
     // What a finaliser lets go of is freed only by the collection after it.
     for (let round = 0; round < 3; round++) {

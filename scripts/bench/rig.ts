@@ -16,11 +16,15 @@ export interface Effort {
   warmUpTurns: number
   pacedTurns: number
   flatOutTurns: number
+  /** Makes every measured turn the third of its chat, so that fleets of different sizes have chats of one age. */
+  thirdTurnsOnly?: boolean
 }
 
 /** One subject in its own process, with a sandbox, a data directory and customers of its own. */
 export class Rig {
   readonly numbers: string[] = []
+  /** How many chats have had only their first two turns. */
+  #youngChats = 0
 
   private constructor(
     readonly sandbox: Sandbox,
@@ -98,15 +102,17 @@ export class Rig {
    * Opens new chats, with two turns each. libsignal's record of a chat grows with every turn, so chats that had served
    * for an earlier measure would count against the baseline.
    */
-  async newChats(): Promise<void> {
+  async newChats(atLeast?: number): Promise<void> {
     const { traffic, numbers } = this
-    traffic.meet(numbers)
+    traffic.meet(numbers, atLeast)
+    this.#youngChats = traffic.chats
     await traffic.flatOut(2 * traffic.chats)
     await this.quiet()
   }
 
   async paced(): Promise<{ cpuMs: number; latencies: number[] }> {
     const { pacedTurns } = this.effort
+    await this.#takeChats(pacedTurns)
     const latencies: number[] = []
     const cpuMs = await this.cpuOf(async () => latencies.push(...(await this.traffic.paced(pacedTurns, RATE))))
     return { cpuMs: cpuMs / pacedTurns, latencies }
@@ -114,6 +120,7 @@ export class Rig {
 
   async saturated(): Promise<{ cpuMs: number; perSecond: number }> {
     const { flatOutTurns } = this.effort
+    await this.#takeChats(flatOutTurns)
     const startedAt = performance.now()
     const cpuMs = await this.cpuOf(() => this.traffic.flatOut(flatOutTurns))
     return { cpuMs: cpuMs / flatOutTurns, perSecond: (flatOutTurns * 1000) / (performance.now() - startedAt) }
@@ -124,5 +131,11 @@ export class Rig {
     const before = await this.child.ask('cpuMs')
     await work()
     return (await this.child.ask('cpuMs')) - before
+  }
+
+  async #takeChats(turns: number): Promise<void> {
+    if (!this.effort.thirdTurnsOnly) return
+    if (this.#youngChats < turns) await this.newChats(turns)
+    this.#youngChats -= turns
   }
 }

@@ -37,6 +37,7 @@ export class Traffic {
     })
   })
   readonly #lanes = new Lanes()
+  #chatsPerNumber = CHATS_PER_NUMBER
   #turns = 0
   #notes = 0
   #customers = 0
@@ -57,10 +58,11 @@ export class Traffic {
     return this.#chats.length
   }
 
-  /** Gives each number new customers, in place of any it had. */
-  meet(numbers: string[]): void {
+  /** Gives each number new customers, in place of any it had: three each, or more to make `atLeast` in all. */
+  meet(numbers: string[], atLeast = 0): void {
+    this.#chatsPerNumber = Math.max(CHATS_PER_NUMBER, Math.ceil(atLeast / numbers.length))
     this.#chats = numbers.flatMap((number) =>
-      this.strangers(CHATS_PER_NUMBER).map((customer) => ({ number, customer })),
+      this.strangers(this.#chatsPerNumber).map((customer) => ({ number, customer })),
     )
   }
 
@@ -115,8 +117,8 @@ export class Traffic {
   #turn(chats = this.#chats): Promise<number> {
     const reference = this.#turns++
     // Every number has its first chat served before any has its second.
-    const numbers = chats.length / CHATS_PER_NUMBER
-    const at = (reference % numbers) * CHATS_PER_NUMBER + (Math.floor(reference / numbers) % CHATS_PER_NUMBER)
+    const numbers = chats.length / this.#chatsPerNumber
+    const at = (reference % numbers) * this.#chatsPerNumber + (Math.floor(reference / numbers) % this.#chatsPerNumber)
     const { number, customer } = chats[at] as { number: string; customer: Phone }
     return this.#lanes.run(customer.number, () => this.#play(number, customer, reference))
   }
