@@ -32,6 +32,7 @@ import { silenceLibsignal } from './fixes/libsignal-console.js'
 import { requestAcceptedCode } from './fixes/pairing-code-answer.js'
 import { followPairingRefresh } from './fixes/pairing-refresh.js'
 import { closePromptly, cut } from './fixes/prompt-close.js'
+import { shrinkRetryCaches } from './fixes/roomy-caches.js'
 import { dialTrusted } from './fixes/server-certificate.js'
 import { HistorySync } from './history-sync.js'
 import { userJid } from './jid.js'
@@ -167,6 +168,7 @@ export class Session {
     this.#interceptReceiptsAndNotifications(creds)
     this.#logOut = new LogOut(socket, () => this.#stanzas.idle())
     closePromptly(socket)
+    shrinkRetryCaches(socket)
     refillPreKeys(socket, (err) => log.warn({ err }, 'new pre-keys could not be uploaded'))
     limitHandshake(socket, timings.handshakeMs)
     preventBarePresence(socket, () => onEvent({ type: 'name-changed' }))

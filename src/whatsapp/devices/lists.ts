@@ -10,7 +10,7 @@ import {
   jidDecode,
   type WASocket,
 } from '@whiskeysockets/baileys'
-import { LRUCache } from 'lru-cache'
+import { growingCache } from '../../platform/base/growing-cache.js'
 import { ownAddresses, type Person } from '../addressing.js'
 import { userJid } from '../jid.js'
 import type { Ratchet } from '../ratchet.js'
@@ -46,7 +46,7 @@ export function hashOfDevices(jids: string[]): string {
  */
 export class DeviceLists {
   /** By chat, the server's hash at which the lists were last fetched anew. */
-  readonly #hashes = new LRUCache<string, string>({ max: REMEMBERED_HASHES })
+  readonly #hashes = growingCache<string>(REMEMBERED_HASHES)
 
   constructor(
     private readonly socket: WASocket,

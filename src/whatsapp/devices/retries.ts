@@ -14,7 +14,7 @@ import {
   proto,
   type WASocket,
 } from '@whiskeysockets/baileys'
-import { LRUCache } from 'lru-cache'
+import { growingCache } from '../../platform/base/growing-cache.js'
 import { addressOf, formOf, ownAddresses, type Person } from '../addressing.js'
 import { userJid } from '../jid.js'
 import type { PrivacyTokens } from '../privacy-tokens.js'
@@ -66,9 +66,9 @@ const present = (attributes: Attributes): BinaryNode['attrs'] =>
  * that knows nothing of deletions.
  */
 export class Retries {
-  readonly #answers = new LRUCache<string, number>({ max: COUNTED_REQUESTS })
+  readonly #answers = growingCache<number>(COUNTED_REQUESTS)
   /** By device, the session that was last begun for its requests, and the messages that have gone again in it. */
-  readonly #mended = new LRUCache<string, { baseKey: string; ids: Set<string> }>({ max: MENDED_DEVICES })
+  readonly #mended = growingCache<{ baseKey: string; ids: Set<string> }>(MENDED_DEVICES)
 
   constructor(
     private readonly socket: WASocket,
