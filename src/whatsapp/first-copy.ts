@@ -258,8 +258,9 @@ export class FirstCopies {
     const encrypting = withSessions(socket, devices, async (open) => {
       // Baileys drops a device that fails without a word, and throws only when all of them do.
       const encrypted = await socket.createParticipantNodes(open, message, enc, ownCopy).catch(() => undefined)
-      participants.push(...(encrypted?.nodes ?? []))
-      const done = new Set(participants.map(({ attrs }) => attrs.jid))
+      const nodes = encrypted?.nodes ?? []
+      participants.push(...nodes)
+      const done = new Set(nodes.map(({ attrs }) => attrs.jid))
       return open.filter((jid) => !done.has(jid))
     })
     const withheld = await this.#answer(encrypting)

@@ -1,3 +1,4 @@
+import { deflateSync } from 'node:zlib'
 import {
   type BaileysEventEmitter,
   type BaileysEventMap,
@@ -12,19 +13,20 @@ import processMessage from '@whiskeysockets/baileys/lib/Utils/process-message.js
 import type { Logger } from 'pino'
 import { messageOf } from '../platform/base/errors.js'
 import { Pump } from '../platform/base/pump.js'
+import { inSlices } from '../platform/base/slices.js'
 import { backoff, DAY, MINUTE } from '../platform/base/time.js'
+import { PAIRS_PER_COMMIT } from './devices/pairs.js'
 import { userJid } from './jid.js'
 import type { KeyStore } from './key-store.js'
 import { MediaUnavailableError } from './media-download.js'
 import type { MediaTransfer } from './media-transfer.js'
 import { OwnKeys } from './own-keys.js'
 import { storeTokenSalt } from './privacy-tokens.js'
-import { readHistory } from './read/history.js'
-import { readTokenSalt } from './read/token-salt.js'
+import { type History, readHistory } from './read/history.js'
+import { readHistoryFile } from './read/history-file.js'
 import type { Change } from './types.js'
 
 type Notification = proto.Message.IHistorySyncNotification
-type Chunk = BaileysEventMap['messaging-history.set']
 
 /** A notification whose chunk is not in the archive yet. It is stored, so a released shape must stay readable. */
 interface Owed {
@@ -48,6 +50,18 @@ const LONGEST_WAIT_MS = 5 * MINUTE
 const GIVE_UP_AFTER_MS = 14 * DAY
 /** How often a file that is gone or damaged is tried, in case that was a host's passing mistake. */
 const HOPELESS_TRIES = 3
+/** The pairs come first, since a chat's token is filed under its LID. */
+const PARTS = ['phoneNumberToLidMappings', 'conversations', 'pushnames'] as const
+const WITH_MESSAGES = [
+  HistorySyncType.INITIAL_BOOTSTRAP,
+  HistorySyncType.RECENT,
+  HistorySyncType.FULL,
+  HistorySyncType.ON_DEMAND,
+]
+
+function unreadable(error: unknown): never {
+  throw new MediaUnavailableError('corrupt', `the chunk cannot be read: ${messageOf(error)}`)
+}
 
 /**
  * Fetches the history that the phone announces. Baileys would do it while every other message waits, from a fixed
@@ -128,14 +142,38 @@ export class HistorySync {
     return true
   }
 
-  /** Baileys reads the chunk, and keeps the LID pairs and privacy tokens in it, once it is handed the bytes inline. */
-  async #fetch(id: string, notification: Notification): Promise<Chunk> {
-    const { socket, keys, media } = this.options
+  async #fetch(id: string, notification: Notification): Promise<History> {
+    const { keys, media, signal } = this.options
     const inline = notification.initialHistBootstrapInlinePayload
     const payload = inline?.length ? inline : await media.readBlob('md-msg-hist', notification)
+    const { syncType, salt, messages, ...parts } = await readHistoryFile(payload).catch(unreadable)
+    const history: History = {
+      syncType,
+      chats: [],
+      contacts: [],
+      messages: WITH_MESSAGES.includes(syncType) ? messages : [],
+    }
+    for (const part of PARTS) {
+      for await (const slice of inSlices<unknown>(parts[part], PAIRS_PER_COMMIT)) {
+        signal.throwIfAborted()
+        const { chats = [], contacts = [] } = (await this.#process(id, { syncType, [part]: slice })) ?? {}
+        history.chats.push(...chats)
+        history.contacts.push(...contacts)
+      }
+    }
+    if (salt) await storeTokenSalt(keys, salt)
+    // Baileys passes over a failure to store the pairs, without which the chunk's chats would go by the wrong name.
+    await keys.guard(async () => {})
+    return history
+  }
+
+  /** Baileys reads a piece of the chunk, and keeps the LID pairs and privacy tokens in it, once it is handed it inline. */
+  async #process(id: string, piece: proto.IHistorySync): Promise<History | undefined> {
+    const { socket } = this.options
+    const payload = deflateSync(proto.HistorySync.encode(piece).finish(), { level: 0 })
     const protocolMessage = {
       type: ProtocolMessage.Type.HISTORY_SYNC_NOTIFICATION,
-      historySyncNotification: { syncType: notification.syncType, initialHistBootstrapInlinePayload: payload },
+      historySyncNotification: { initialHistBootstrapInlinePayload: payload },
     }
     const events: Partial<BaileysEventMap> = {}
     const emit: BaileysEventEmitter['emit'] = (event, data) => Boolean(Object.assign(events, { [event]: data }))
@@ -151,17 +189,11 @@ export class HistorySync {
         options: {},
         getMessage: async () => undefined,
       },
-    ).catch((error) => {
-      throw new MediaUnavailableError('corrupt', `the chunk cannot be read: ${messageOf(error)}`)
-    })
-    const salt = await readTokenSalt(payload)
-    if (salt) await storeTokenSalt(keys, salt)
-    // Baileys passes over a failure to store the pairs, without which the chunk's chats would go by the wrong name.
-    await keys.guard(async () => {})
-    return events['messaging-history.set'] ?? { chats: [], contacts: [], messages: [] }
+    ).catch(unreadable)
+    return events['messaging-history.set']
   }
 
-  #store(chunk: Chunk): Promise<void> {
+  #store(chunk: History): Promise<void> {
     const { socket, signal, log, onChunk } = this.options
     const onError = (err: unknown): void => log.warn({ err }, 'a message in the history could not be read')
     return new Promise((resolve, reject) => {

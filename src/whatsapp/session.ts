@@ -22,6 +22,7 @@ import type { Version } from './client-version.js'
 import { closeCauseOf } from './close-cause.js'
 import { compose } from './compose.js'
 import { Devices } from './devices/index.js'
+import { learnPairs } from './devices/pairs.js'
 import { ErrorScope, unscoped } from './error-scope.js'
 import { FirstCopies } from './first-copy.js'
 import { preventBarePresence } from './fixes/bare-presence.js'
@@ -277,7 +278,7 @@ export class Session {
     const pairs = metadata.participants.flatMap(({ id, phoneNumber }) =>
       phoneNumber ? { lid: id, pn: phoneNumber } : [],
     )
-    await this.#socket.signalRepository.lidMapping.storeLIDPNMappings(pairs)
+    await learnPairs(this.#socket, pairs)
     this.options.onEvent({ type: 'change', change: { type: 'group', group: readGroup(metadata), joined: false } })
     return metadata
   }

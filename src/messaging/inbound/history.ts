@@ -1,4 +1,5 @@
 import type { Announcer } from '../../delivery/events/announcer.js'
+import { inSlices } from '../../platform/base/slices.js'
 import type { Tx } from '../../platform/db/store.js'
 import { updateChat } from '../../records/archive/chats.js'
 import type { NewMessage } from '../../records/archive/messages.js'
@@ -8,16 +9,6 @@ import type { Identities } from '../../records/contacts/identities.js'
 import type { Change, PastMessage } from '../../whatsapp/types.js'
 import { chatColumns } from './changes.js'
 import { rowOf } from './row.js'
-
-function* batches<T>(items: Iterable<T>): Generator<T[]> {
-  let batch: T[] = []
-  for (const item of items) {
-    if (batch.push(item) < PAST_BATCH) continue
-    yield batch
-    batch = []
-  }
-  if (batch.length) yield batch
-}
 
 interface HistoryChunksNeeds {
   instanceId: string
@@ -37,7 +28,7 @@ export class HistoryChunks {
     write: <T>(work: (tx: Tx) => Promise<T>) => Promise<T | undefined>,
   ): Promise<void> {
     const { instanceId, signal, identities, past, announcer } = this.needs
-    for (const batch of batches(chats)) {
+    for await (const batch of inSlices(chats, PAST_BATCH)) {
       await write(async (tx) => {
         for (const chat of batch) {
           const jid = await identities.canonical(tx.db, chat.jid)
@@ -46,7 +37,7 @@ export class HistoryChunks {
       })
     }
     let added = 0
-    for (const batch of batches(messages)) {
+    for await (const batch of inSlices(messages, PAST_BATCH)) {
       added += (await write(async (tx) => past.store(tx, await this.#pastRows(tx, batch)))) ?? 0
     }
     if (added || onDemand) await write((tx) => announcer.emit(tx, 'history.synced', { added, onDemand }))

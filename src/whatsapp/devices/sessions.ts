@@ -6,6 +6,7 @@ import {
   S_WHATSAPP_NET,
   type WASocket,
 } from '@whiskeysockets/baileys'
+import { inSlices } from '../../platform/base/slices.js'
 import type { Ratchet } from '../ratchet.js'
 
 /** The code with which WhatsApp says that it holds no keys for a device. */
@@ -14,6 +15,9 @@ const TRY_LATER = [408, 429]
 /** How often one send asks for keys that are withheld. */
 const KEY_QUERIES = 2
 const MAX_ROUNDS = 4
+/** So many devices share a commit. Starting a session takes most of a millisecond, and nothing else runs meanwhile. */
+const DEVICES_PER_TURN = 16
+const LOOK_UPS_PER_TURN = 100
 
 const isLasting = (code: number): boolean => code >= 400 && code < 500 && !TRY_LATER.includes(code)
 
@@ -40,12 +44,28 @@ async function queryKeys(socket: WASocket, devices: string[]): Promise<BinaryNod
 
 async function lackingAmong({ signalRepository }: WASocket, devices: string[]): Promise<string[]> {
   const lacking: string[] = []
-  for (const jid of devices) if (!(await signalRepository.validateSession(jid)).exists) lacking.push(jid)
+  for await (const slice of inSlices(devices, LOOK_UPS_PER_TURN)) {
+    for (const jid of slice) if (!(await signalRepository.validateSession(jid)).exists) lacking.push(jid)
+  }
   return lacking
 }
 
+/** By each device that has no session, its part of WhatsApp's answer, if the answer has one. */
+async function missingKeys(
+  socket: WASocket,
+  devices: string[],
+): Promise<Map<string | undefined, BinaryNode | undefined>> {
+  const wanted = await lackingAmong(socket, devices)
+  const users = wanted.length ? await queryKeys(socket, wanted) : []
+  return new Map([
+    ...wanted.map((jid) => [jid, undefined] as const),
+    ...users.map((user) => [user.attrs.jid, user] as const),
+  ])
+}
+
 /** Starts a session from one device's part of an answer. Baileys gives up on all when one fails (Baileys #2521). */
-async function startSession(socket: WASocket, user: BinaryNode): Promise<'open' | 'keyless' | 'withheld'> {
+async function startSession(socket: WASocket, user?: BinaryNode): Promise<'open' | 'keyless' | 'withheld'> {
+  if (!user) return 'withheld'
   const error = getBinaryNodeChild(user, 'error')
   if (error) return isLasting(Number(error.attrs.code)) ? 'keyless' : 'withheld'
   const alone = { tag: 'iq', attrs: {}, content: [{ tag: 'list', attrs: {}, content: [user] }] }
@@ -59,12 +79,15 @@ async function startSession(socket: WASocket, user: BinaryNode): Promise<'open' 
 }
 
 /** A device is keyless by WhatsApp's answer alone: one that has no session afterwards may just have lost it again. */
-async function openSessions(socket: WASocket, devices: string[]): Promise<{ open: string[]; withheld: string[] }> {
-  const wanted = await lackingAmong(socket, devices)
-  const outcomes = new Map<string | undefined, string>()
-  for (const user of wanted.length ? await queryKeys(socket, wanted) : []) {
-    outcomes.set(user.attrs.jid, await startSession(socket, user))
-  }
+async function openSessions(
+  socket: WASocket,
+  devices: string[],
+  keys: Map<string | undefined, BinaryNode | undefined>,
+): Promise<{ open: string[]; withheld: string[] }> {
+  const wanted = devices.filter((jid) => keys.has(jid))
+  const outcomes = new Map(
+    await Promise.all(wanted.map(async (jid) => [jid, await startSession(socket, keys.get(jid))] as const)),
+  )
   const failed = wanted.filter((jid) => outcomes.get(jid) !== 'open')
   const closed = new Set(await lackingAmong(socket, failed))
   return {
@@ -74,7 +97,8 @@ async function openSessions(socket: WASocket, devices: string[]): Promise<{ open
 }
 
 /**
- * Opens a Signal session with each device that has none, and has `encrypt` use them; it gives those for which it failed.
+ * Opens a Signal session with each device that has none, and has `encrypt` use them, a few at a time; it gives those
+ * for which it failed.
  * A notice of a reinstall can close a session at any moment in between, so those get a new session and another turn,
  * and it rejects rather than leave one out. A device without usable keys is skipped, and asked for at the next call.
  *
@@ -87,8 +111,14 @@ export async function withSessions(
 ): Promise<string[]> {
   let left = devices
   for (let round = 1; left.length; round++) {
-    const { open, withheld } = await openSessions(socket, left)
-    const failed = open.length ? await encrypt(open) : []
+    const keys = await missingKeys(socket, left)
+    const failed: string[] = []
+    const withheld: string[] = []
+    for await (const slice of inSlices(left, DEVICES_PER_TURN)) {
+      const sessions = await openSessions(socket, slice, keys)
+      withheld.push(...sessions.withheld)
+      if (sessions.open.length) failed.push(...(await encrypt(sessions.open)))
+    }
     if (!failed.length && round >= KEY_QUERIES) return withheld
     if (round >= MAX_ROUNDS) throw new Error(`Nothing could be encrypted for ${failed.join(', ')}`)
     // A session that is open and fails all the same is of no use.

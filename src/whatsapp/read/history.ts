@@ -5,7 +5,9 @@ import type { ChatChange, Content, HistoryChunk, PastMessage } from '../types.js
 import { given, type Long } from './readers.js'
 import { readEventAnswer, readVote } from './sealed.js'
 
-type History = BaileysEventMap['messaging-history.set']
+export interface History extends Pick<BaileysEventMap['messaging-history.set'], 'chats' | 'contacts' | 'syncType'> {
+  messages: Iterable<proto.IWebMessageInfo>
+}
 
 /** By `WebMessageInfo.Status`. */
 const STATUSES = [undefined, undefined, 'sent', 'delivered', 'read', 'played'] as const
@@ -51,10 +53,14 @@ function readPast(info: WAMessage, ownJid: string): PastMessage[] {
   ]
 }
 
-function* readAll(messages: WAMessage[], ownJid: string, onError: (error: unknown) => void): Generator<PastMessage> {
+function* readAll(
+  messages: History['messages'],
+  ownJid: string,
+  onError: (error: unknown) => void,
+): Generator<PastMessage> {
   for (const info of messages) {
     try {
-      yield* readPast(info, ownJid)
+      yield* readPast(info as WAMessage, ownJid)
     } catch (error) {
       onError(error)
     }
