@@ -32,11 +32,16 @@ function bearsOnMessages(notification: BinaryNode): boolean {
   }
 }
 
+/** Only each member's own receipts have an order. Those of a group's members go side by side, and so share commits. */
+const MEMBER_LANES = 32
+
 function laneOf(stanza: BinaryNode): string {
   const ordered = stanza.tag === 'status' || (stanza.tag === 'notification' && bearsOnMessages(stanza))
   // What a device may have again depends on the deletions and the changes of members that came before its request.
   const retry = stanza.tag === 'receipt' && stanza.attrs.type === 'retry'
-  return ordered || retry ? 'message' : stanza.tag
+  if (ordered || retry) return 'message'
+  const member = stanza.tag === 'receipt' && stanza.attrs.participant
+  return member ? `receipt ${Number.parseInt(member, 10) % MEMBER_LANES}` : stanza.tag
 }
 
 /**
