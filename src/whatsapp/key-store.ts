@@ -44,20 +44,24 @@ export class KeyStore implements SignalKeyStore {
     type: T,
     ids: string[],
   ): Promise<Record<string, SignalDataTypeMap[T]>> => {
-    const values = new Map(ids.map((id) => [id, this.#peek(`${type}/${id}`)]))
-    const missing = ids.filter((id) => values.get(id) === undefined)
-    if (missing.length) {
-      const stored = await this.guard(() => this.storage.readKeys(type, missing))
-      for (const id of missing) {
-        const text = stored.get(id)
-        // A write made while the read was under way is the newer one.
-        let value = this.#peek(`${type}/${id}`)
-        if (value === undefined) value = text === undefined ? null : decodeKey(type, text)
-        this.#remember(type, id, value)
-        values.set(id, value)
-      }
+    const found: Record<string, SignalDataTypeMap[T]> = {}
+    const missing: string[] = []
+    for (const id of ids) {
+      const value = this.#peek(`${type}/${id}`)
+      if (value === undefined) missing.push(id)
+      else if (value !== null) found[id] = value as SignalDataTypeMap[T]
     }
-    return Object.fromEntries([...values].filter(([, value]) => value !== null)) as Record<string, SignalDataTypeMap[T]>
+    if (!missing.length) return found
+    const stored = await this.guard(() => this.storage.readKeys(type, missing))
+    for (const id of missing) {
+      const text = stored.get(id)
+      // A write made while the read was under way is the newer one.
+      let value = this.#peek(`${type}/${id}`)
+      if (value === undefined) value = text === undefined ? null : decodeKey(type, text)
+      this.#remember(type, id, value)
+      if (value !== null) found[id] = value as SignalDataTypeMap[T]
+    }
+    return found
   }
 
   readonly set = (data: SignalDataSet): Promise<void> => this.commit(data)
@@ -123,7 +127,8 @@ export class KeyStore implements SignalKeyStore {
   #batch(): Batch {
     if (this.#fenced) throw new SessionClosedError()
     if (!this.#gathering) {
-      const done = this.#last.then(() => this.#write(batch))
+      // A tick comes after all promises that can go on at once, so the steps of one send or backlog share the batch.
+      const done = this.#last.then(() => new Promise(process.nextTick)).then(() => this.#write(batch))
       const batch: Batch = { keys: new Map(), journal: [], credentials: false, done }
       this.#gathering = batch
       this.#last = done.catch(() => {})

@@ -9,6 +9,7 @@ import {
   isLidUser,
   isPnUser,
   MISSING_KEYS_ERROR_TEXT,
+  normalizeMessageContent,
   PLACEHOLDER_MAX_AGE_SECONDS,
   proto,
   STATUS_EXPIRY_SECONDS,
@@ -31,6 +32,10 @@ function receiptFor({ attrs }: BinaryNode, more: Record<string, string | undefin
   const given = Object.entries(all).filter((entry): entry is [string, string] => entry[1] !== undefined)
   return { tag: 'receipt', attrs: Object.fromEntries(given) }
 }
+
+/** Whether it is readable, from someone else, and changes nothing by which later messages are read. */
+export const isOrdinary = ({ key, message, messageStubType }: WAMessage): boolean =>
+  Boolean(message) && !key.fromMe && !messageStubType && !normalizeMessageContent(message)?.protocolMessage
 
 /**
  * Decrypts a message stanza and answers it, with Baileys' parts but not its handler. That one rebuilds a receipt's
@@ -74,8 +79,11 @@ export class MessageSteps {
       await (readable ? this.#confirm(stanza, message) : this.#askAgain(stanza, message))
     }
     await answers.ack(stanza)
-    cleanMessage(message, socket.user?.id ?? '', socket.user?.lid ?? '')
-    await socket.upsertMessage(message, 'notify')
+    // All that Baileys would make of an ordinary one is a business's name, or a chat that leaves the archived ones.
+    if (!isOrdinary(message) || message.verifiedBizName || socket.authState.creds.accountSettings?.unarchiveChats) {
+      cleanMessage(message, socket.user?.id ?? '', socket.user?.lid ?? '')
+      await socket.upsertMessage(message, 'notify')
+    }
     socket.ev.flush()
   }
 

@@ -9,19 +9,25 @@ import {
   type SignalRepositoryWithLIDStore,
   type SocketConfig,
 } from '@whiskeysockets/baileys'
-import { Mutex } from 'async-mutex'
+import { Lanes } from '../platform/base/lanes.js'
 import { dropSpentChains } from './fixes/spent-chains.js'
 import { tryDecryptionsOnCopies } from './fixes/trial-decryption.js'
 import { assertSignedPreKey } from './fixes/unchecked-pre-keys.js'
 import type { KeyStore } from './key-store.js'
 import type { BaileysLogger } from './quiet-logger.js'
-import { allClosed, isOpenInDoubt, merged, type StoredSessions } from './session-record.js'
+import { allClosed, isOpenInDoubt, merged, openSessionIn, type StoredSessions } from './session-record.js'
 import type { JournalEntry } from './types.js'
 
 type LidLookup = Parameters<SocketConfig['makeSignalRepository']>[2]
 
+/** A step whose result must not leave the process before `committed` has resolved. */
+interface Taken<T> {
+  result: T
+  committed: Promise<void>
+}
+
 /** Runs one decryption, committing the entry made from its plaintext together with the ratchet step. */
-export type JournalledStep = (entryFor: (plaintext: Uint8Array) => JournalEntry) => Promise<Uint8Array>
+export type JournalledStep = (entryFor: (plaintext: Uint8Array) => JournalEntry) => Promise<Taken<Uint8Array>>
 
 export interface Ratchet extends SignalRepositoryWithLIDStore {
   /** Nothing more is encrypted in the sessions with these devices, but a message that comes late can still be read. */
@@ -37,7 +43,7 @@ export interface RatchetOptions {
 }
 
 /**
- * Baileys' Signal repository, with each step of a ratchet made atomic and committed before its result is used.
+ * Baileys' Signal repository, with each step of a ratchet made atomic and committed before its result is sent on.
  * A plaintext is therefore on disk before its receipt goes out, and a sending key is spent on disk before its
  * ciphertext does. Steps run one at a time, so that a send and a receive cannot overwrite each other's session.
  *
@@ -46,7 +52,7 @@ export interface RatchetOptions {
  */
 export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: RatchetOptions): Ratchet {
   tryDecryptionsOnCopies()
-  const lock = new Mutex()
+  const steps = new Lanes()
   let staged: Record<string, Record<string, unknown>> | undefined
 
   const stagingKeys: SignalKeyStoreWithTransaction = {
@@ -88,9 +94,9 @@ export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: Rat
     if (record) stage('session', { [address]: allClosed(record) })
   }
 
-  async function step<T>(work: () => Promise<T>, entryFor?: (result: T) => JournalEntry): Promise<T> {
-    // The commit is awaited outside the lock, so the steps of one send share it.
-    const { result, committed } = await lock.runExclusive(async () => {
+  /** The next step need not wait for this one's commit, and so can share it. */
+  function take<T>(work: () => Promise<T>, entryFor?: (result: T) => JournalEntry): Promise<Taken<T>> {
+    return steps.run('', async () => {
       staged = {}
       try {
         const result = await work()
@@ -99,6 +105,10 @@ export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: Rat
         staged = undefined
       }
     })
+  }
+
+  async function step<T>(work: () => Promise<T>): Promise<T> {
+    const { result, committed } = await take(work)
     await committed
     return result
   }
@@ -133,11 +143,17 @@ export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: Rat
 
   return {
     ...inner,
+    // Baileys would decode the whole record to tell. A number's session may be filed under its LID, which it looks up.
+    async validateSession(jid) {
+      if (!isLidUser(jid)) return inner.validateSession(jid)
+      const record = await readRecord(inner.jidToSignalProtocolAddress(jid))
+      return { exists: typeof openSessionIn(record)?.registrationId === 'number' }
+    },
     closeSessions: (jids) => step(() => closeSessions(jids)),
     decryptMessage: (options) =>
-      decrypt(options.ciphertext, (entry) => step(() => inner.decryptMessage(options), entry)),
+      decrypt(options.ciphertext, (entry) => take(() => inner.decryptMessage(options), entry)),
     decryptGroupMessage: (options) =>
-      decrypt(options.msg, (entry) => step(() => inner.decryptGroupMessage(options), entry)),
+      decrypt(options.msg, (entry) => take(() => inner.decryptGroupMessage(options), entry)),
     encryptMessage: (options) => step(() => inner.encryptMessage(options)),
     encryptGroupMessage: (options) => step(() => inner.encryptGroupMessage(options)),
     processSenderKeyDistributionMessage: (options) => step(() => inner.processSenderKeyDistributionMessage(options)),

@@ -12,8 +12,9 @@ import { sha256 } from '../platform/base/tokens.js'
 import { dropOwnAlternateAddress } from './fixes/own-address.js'
 import { envelopeOf, type Journalled } from './journal.js'
 import { type KeyStore, SessionClosedError } from './key-store.js'
-import type { MessageSteps } from './message-steps.js'
+import { isOrdinary, type MessageSteps } from './message-steps.js'
 import type { JournalledStep } from './ratchet.js'
+import type { Overlap } from './stanza-queue.js'
 import type { Envelope, JournalEntry, Missing, SessionStorage } from './types.js'
 
 export interface ReceiverOptions {
@@ -32,13 +33,23 @@ const entry = (identity: string | Uint8Array, journalled: Journalled): JournalEn
 
 const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString('base64')
 
+interface InHand {
+  stanza: BinaryNode
+  envelope: Envelope
+  journalled: boolean
+  /** The commit of its last decryption. Commits keep their order, and none follows one that failed. */
+  committed?: Promise<void>
+  earlier(): Promise<void>
+}
+
 /** Journals every message stanza before it is answered: its plaintext, or the fact that it had none. */
 export class MessageReceiver {
-  #inHand?: { stanza: BinaryNode; envelope: Envelope; journalled: boolean }
+  #inHand?: InHand
 
   constructor(private readonly options: ReceiverOptions) {}
 
-  async handle(stanza: BinaryNode, steps: MessageSteps): Promise<void> {
+  /** The next message is decrypted while an ordinary one waits for its commit, so a backlog shares commits. */
+  async handle(stanza: BinaryNode, steps: MessageSteps, { earlier, letNextBegin }: Overlap): Promise<void> {
     const { creds, keys } = this.options
     const children = getAllBinaryNodeChildren(stanza)
     // An AI's answer is sealed with the secret of the question, and is no part of a talk with a customer.
@@ -53,7 +64,7 @@ export class MessageReceiver {
     } catch {
       return steps.decline(stanza, NACK_REASONS.ParsingError)
     }
-    const inHand = { stanza, envelope, journalled: false }
+    const inHand: InHand = { stanza, envelope, journalled: false, earlier }
     this.#inHand = inHand
 
     const unencrypted = children.find(({ tag }) => tag === 'plaintext')?.content
@@ -64,10 +75,14 @@ export class MessageReceiver {
       const viewOnce = children.some(({ tag, attrs }) => tag === 'unavailable' && attrs.type?.startsWith('view_once'))
       await this.#journalMissing(viewOnce ? 'view_once' : 'absent')
     }
-    const message = await steps.open(stanza).finally(async () => {
+    const opened = steps.open(stanza).finally(async () => {
       // Baileys gave up without trying to decrypt. On a closed socket this throws, and the server delivers again.
       if (!inHand.journalled) await this.#journalMissing('undecryptable')
     })
+    if (await opened.then(isOrdinary, () => false)) letNextBegin()
+    else await earlier()
+    await inHand.committed
+    const message = await opened
     if (message.key.fromMe) await this.options.takeHistory(message)
     await steps.answer(stanza, message)
   }
@@ -78,13 +93,19 @@ export class MessageReceiver {
     if (!inHand) throw new SessionClosedError()
     const { envelope } = inHand
     try {
-      const plaintext = await step((padded) => {
+      const { result: plaintext, committed } = await step((padded) => {
         const message = unpadRandomMax16(padded)
         return entry(ciphertext, { envelope, message: base64(message) })
       })
       inHand.journalled = true
+      inHand.committed = committed
+      // Its failure is met in `handle`, which may get there later.
+      committed.catch(() => {})
       return plaintext
     } catch (error) {
+      // The first copy may be among those that are yet to be committed.
+      await inHand.earlier()
+      await inHand.committed
       // A redelivery cannot be decrypted, its key being spent, but it must get its receipt and not a retry request.
       const known = await keys.guard(() => storage.readJournal(entry(ciphertext, { envelope }).hash))
       if (known !== undefined) {

@@ -30,6 +30,7 @@ import { refillPreKeys } from './fixes/few-pre-keys.js'
 import { limitHandshake } from './fixes/frame-timeouts.js'
 import { replaceKeyTransactions } from './fixes/key-transactions.js'
 import { silenceLibsignal } from './fixes/libsignal-console.js'
+import { gatherFrames } from './fixes/lone-frames.js'
 import { requestAcceptedCode } from './fixes/pairing-code-answer.js'
 import { followPairingRefresh } from './fixes/pairing-refresh.js'
 import { closePromptly, cut } from './fixes/prompt-close.js'
@@ -164,12 +165,13 @@ export class Session {
       onError: (err) => err instanceof SessionClosedError || log.warn({ err }, 'a stanza could not be handled'),
     })
     const steps = new MessageSteps(socket, this.#stanzas.answers, logger)
-    this.#stanzas.intercept('message', (stanza) => receiver.handle(stanza, steps))
-    this.#stanzas.intercept('status', (stanza) => receiver.handle(stanza, steps))
+    this.#stanzas.intercept('message', (stanza, _proceed, overlap) => receiver.handle(stanza, steps, overlap))
+    this.#stanzas.intercept('status', (stanza, _proceed, overlap) => receiver.handle(stanza, steps, overlap))
     this.#interceptReceiptsAndNotifications(creds)
     this.#logOut = new LogOut(socket, () => this.#stanzas.idle())
     closePromptly(socket)
     shrinkRetryCaches(socket)
+    gatherFrames(socket)
     refillPreKeys(socket, (err) => log.warn({ err }, 'new pre-keys could not be uploaded'))
     limitHandshake(socket, timings.handshakeMs)
     preventBarePresence(socket, () => onEvent({ type: 'name-changed' }))
@@ -285,7 +287,7 @@ export class Session {
 
   #interceptReceiptsAndNotifications(creds: AuthenticationCreds): void {
     const { storage, onEvent } = this.options
-    this.#stanzas.intercept('receipt', async (stanza, proceed) => {
+    this.#stanzas.intercept('receipt', async (stanza) => {
       for (const receipt of readReceipts(stanza, creds)) {
         await this.#keys.guard(() => storage.storeReceipt(receipt))
         for (const id of receipt.ids) this.relay.confirm(id)
@@ -294,9 +296,8 @@ export class Session {
       if (retry) onEvent(retry)
       const change = readOwnReceipt(stanza, creds)
       if (change) onEvent({ type: 'change', change })
-      if (!retry) return proceed()
       // Acknowledged last, so that a request that a closing socket cuts short comes again.
-      await this.#devices.retries.answer(stanza)
+      if (retry) await this.#devices.retries.answer(stanza)
       await this.#stanzas.answers.ack(stanza)
     })
     // On arrival too, since the notice waits its turn among messages and a send does not.

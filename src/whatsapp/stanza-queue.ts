@@ -3,8 +3,19 @@ import { Lanes } from '../platform/base/lanes.js'
 import { Answers } from './answers.js'
 import { Backlog } from './backlog.js'
 
+/** How a message may be in hand together with those around it. */
+export interface Overlap {
+  /** Resolves once the stanzas before it in its line have been handled to their end. */
+  earlier(): Promise<void>
+  /** What is left to do may run beside the next message. Any other stanza in the line still waits for it. */
+  letNextBegin(): void
+}
+
 /** Handles one stanza. `proceed` hands it to Baileys, which is what acknowledges it to the server. */
-export type StanzaHandler = (stanza: BinaryNode, proceed: () => Promise<void>) => Promise<void>
+export type StanzaHandler = (stanza: BinaryNode, proceed: () => Promise<void>, overlap: Overlap) => Promise<void>
+
+/** Bounds how many messages share a commit, and so how long the event loop is held for them. */
+const MAX_OVERLAPPING = 32
 
 export interface StanzaQueueOptions {
   deafMs: number
@@ -53,7 +64,9 @@ export class StanzaQueue {
   readonly answers: Answers
   readonly #backlog: Backlog
   readonly #lanes = new Lanes()
-  readonly #watchdogs = new Map<string, NodeJS.Timeout>()
+  readonly #watchdogs = new Set<NodeJS.Timeout>()
+  /** The messages that have let the next begin, and are not done yet. */
+  readonly #overlapping = new Set<Promise<void>>()
   #waiting = 0
 
   constructor(
@@ -83,35 +96,53 @@ export class StanzaQueue {
       const lane = laneOf(stanza)
       this.#waiting++
       void this.#lanes.run(lane, async () => {
-        if (!ws.isOpen) return
-        this.allow(lane, this.options.deafMs)
-        await handle(stanza, proceed).catch((error: unknown) => this.#giveUp(stanza, error))
-        clearTimeout(this.#watchdogs.get(lane))
-        this.#waiting--
-        this.#backlog.advance()
+        const overlaps = tag === 'message' && this.#overlapping.size < MAX_OVERLAPPING
+        if (lane === 'message' && !overlaps) await this.#earlier()
+        if (ws.isOpen) await this.#begin(stanza, (overlap) => handle(stanza, proceed, overlap))
       })
     })
   }
 
-  /** Gives the stanza in hand `ms` from now. */
-  allow(lane: string, ms: number): void {
-    clearTimeout(this.#watchdogs.get(lane))
-    this.#watchdogs.set(lane, setTimeout(this.options.onDeaf, ms).unref())
-  }
-
   /** Resolves when every stanza that has arrived is handled. */
-  idle(): Promise<void> {
-    return this.#lanes.idle()
+  async idle(): Promise<void> {
+    while (this.#lanes.busy || this.#overlapping.size) await Promise.all([this.#lanes.idle(), this.#earlier()])
   }
 
   stop(): void {
     this.#backlog.stop()
-    for (const watchdog of this.#watchdogs.values()) clearTimeout(watchdog)
+    for (const watchdog of this.#watchdogs) clearTimeout(watchdog)
+  }
+
+  /** Resolves when the next stanza of the line may begin. */
+  #begin(stanza: BinaryNode, handle: (overlap: Overlap) => Promise<void>): Promise<void> {
+    const watchdog = setTimeout(this.options.onDeaf, this.options.deafMs).unref()
+    this.#watchdogs.add(watchdog)
+    return new Promise((next) => {
+      const letNextBegin = (): void => {
+        this.#overlapping.add(done)
+        next()
+      }
+      const done: Promise<void> = handle({ earlier: this.#earlier, letNextBegin })
+        .catch((error: unknown) => this.#giveUp(stanza, error))
+        .then(() => {
+          clearTimeout(watchdog)
+          this.#watchdogs.delete(watchdog)
+          this.#overlapping.delete(done)
+          this.#waiting--
+          this.#backlog.advance()
+          next()
+        })
+    })
+  }
+
+  readonly #earlier = async (): Promise<void> => {
+    if (this.#overlapping.size) await Promise.all(this.#overlapping)
   }
 
   /** A failure of the database has cut the socket by now, so what could not be stored is delivered again. */
   async #giveUp(stanza: BinaryNode, error: unknown): Promise<void> {
+    if (!this.socket.ws.isOpen) return
     this.options.onError(error)
-    if (this.socket.ws.isOpen) await this.answers.ack(stanza, NACK_REASONS.UnhandledError).catch(this.options.onError)
+    await this.answers.ack(stanza, NACK_REASONS.UnhandledError).catch(this.options.onError)
   }
 }

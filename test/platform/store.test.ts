@@ -42,12 +42,11 @@ async function checkWrites(t, open) {
       .map(({ text }) => text)
       .sort()
 
-  /** A write that stores its name, and reports it before and after its commit. */
+  /** A write that stores its name, and reports it after its commit. */
   const named =
     (name, heard, end = () => {}) =>
     async (tx) => {
       await note(tx, name)
-      tx.beforeCommit(async () => void heard.push(`before ${name}`))
       tx.afterCommit(() => heard.push(`after ${name}`))
       end()
     }
@@ -64,10 +63,7 @@ async function checkWrites(t, open) {
     const writes = [named('a', heard), named('b', heard, refuse), named('c', heard)].map((work) => store.write(work))
     t.same(await statuses(writes), ['fulfilled', 'rejected', 'fulfilled'])
     t.same(await takeNotes(), ['a', 'c'])
-    t.same(
-      heard,
-      sharesCommits ? ['before a', 'before c', 'after a', 'after c'] : ['before a', 'after a', 'before c', 'after c'],
-    )
+    t.same(heard, ['after a', 'after c'])
   })
 
   await t.test('a statement that nobody awaits fails its own write, and no other', async (t) => {
@@ -151,16 +147,21 @@ async function checkWrites(t, open) {
     ])
     t.same(kept, [false, true])
     t.same(await takeNotes(), ['b'])
-    t.same(heard, ['before b', 'after b'])
+    t.same(heard, ['after b'])
   })
 
-  await t.test('a failure just before the commit fails every write that shares it', async (t) => {
+  await t.test('a commit that fails takes with it every write that shares it', async (t) => {
     const heard = []
-    const writes = [store.write(named('a', heard)), store.write(async (tx) => tx.beforeCommit(async () => refuse()))]
-    t.same(await statuses(writes), [sharesCommits ? 'rejected' : 'fulfilled', 'rejected'])
+    const orphans = sql`create table orphans (id int primary key, parent int references orphans deferrable initially deferred)`
+    await store.write(({ db }) => orphans.execute(db))
+    const writes = [named('a', heard), ({ db }) => sql`insert into orphans values (1, 2)`.execute(db)]
+    t.same(await statuses(writes.map((work) => store.write(work))), [
+      sharesCommits ? 'rejected' : 'fulfilled',
+      'rejected',
+    ])
     t.equal(store.failing, sharesCommits)
     t.same(await takeNotes(), sharesCommits ? [] : ['a'])
-    t.same(heard, sharesCommits ? ['before a'] : ['before a', 'after a'])
+    t.same(heard, sharesCommits ? [] : ['after a'])
     t.notOk(store.failing)
   })
 
@@ -171,7 +172,7 @@ async function checkWrites(t, open) {
       await named('a', heard)(tx)
     })
     t.same(await takeNotes(), ['a'])
-    t.same(heard, ['before a', 'after a'])
+    t.same(heard, ['after a'])
   })
 
   await t.test('closing waits for the writes that were taken', async (t) => {

@@ -36,12 +36,21 @@ export class Endpoints {
 
   /** `name` is `instance`, `alert` or a subscription's id. */
   find(name: string): Endpoint | undefined {
-    const { urls, ...shared } = this.settings()
+    const { urls, secrets, timeoutMs, includeRaw, followRedirects } = this.settings()
     if (name === 'instance' || name === 'alert') {
       const url = urls[name] || this.defaults[name]
-      return url ? { ...shared, url, trusted: !urls[name], mayReply: name === 'instance' } : undefined
+      if (!url) return undefined
+      return {
+        url,
+        secrets,
+        timeoutMs,
+        includeRaw,
+        followRedirects,
+        trusted: !urls[name],
+        mayReply: name === 'instance',
+      }
     }
     const subscription = this.subscriptions.get(name)
-    return subscription && { ...subscription, timeoutMs: shared.timeoutMs, paused: !subscription.enabled }
+    return subscription && { ...subscription, timeoutMs, paused: !subscription.enabled }
   }
 }

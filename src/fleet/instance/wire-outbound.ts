@@ -63,7 +63,6 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
   const queue = new SendQueue({
     instanceId,
     store,
-    signal,
     identities,
     topics,
     outcomes,

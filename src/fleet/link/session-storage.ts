@@ -128,7 +128,7 @@ export function sessionStorage(needs: StorageNeeds): SessionStorage {
           if (credentials && !link.linked) await paired(tx, phoneIn(credentials))
           await writeKeys(tx, vault, instanceId, keys)
           for (const pair of pairs) await merger.learn(tx, pair)
-          for (const entry of journal) await arrivals.journal(tx, entry, { record })
+          await arrivals.journal(tx, journal, { record })
         })
       // A savepoint around the recording would cost every message a round trip. This costs only one that fails.
       await (journal.length ? write(true).catch(() => write(false)) : write(false))

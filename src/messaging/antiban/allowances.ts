@@ -1,5 +1,5 @@
 import { DAY, HOUR, MINUTE } from '../../platform/base/time.js'
-import { type AntiBanConfig, limitsOf } from './settings.js'
+import { type AntiBanConfig, type Limits, limitsOf } from './settings.js'
 import type { Pool, Rule, Send, SendClass } from './types.js'
 
 interface Share {
@@ -41,7 +41,8 @@ export const inPool = (send: Pick<Send, 'class'>, pool: Pool): boolean => pool =
 export const factorOf = ({ v2 }: AntiBanConfig): number => (v2.enabled ? v2.answerFactor : 1)
 
 /** Only a preset's numbers are multiplied. One that the user has set binds every message. */
-export function allowancesOf(config: AntiBanConfig, limits = limitsOf(config)): Allowances {
+function allowancesOf(config: AntiBanConfig): Allowances {
+  const limits = limitsOf(config)
   const { enabled, overrides } = config.v2
   const factor = factorOf(config)
 
@@ -73,4 +74,13 @@ export function allowancesOf(config: AntiBanConfig, limits = limitsOf(config)): 
   }
 
   return { answer: allowanceOf('answer'), other: allowanceOf('other') }
+}
+
+const workedOut = new WeakMap<AntiBanConfig, { limits: Limits; allowances: Allowances }>()
+
+/** Worked out once for each version of the settings, since every send asks several times. */
+export function boundsOf(config: AntiBanConfig): { limits: Limits; allowances: Allowances } {
+  const bounds = workedOut.get(config) ?? { limits: limitsOf(config), allowances: allowancesOf(config) }
+  workedOut.set(config, bounds)
+  return bounds
 }

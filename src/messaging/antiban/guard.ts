@@ -4,7 +4,7 @@ import { DAY, HOUR, iso } from '../../platform/base/time.js'
 import { defaultTimings } from '../../platform/base/timings.js'
 import type { Store, Tx } from '../../platform/db/store.js'
 import { type Browser, STOCK_BROWSERS } from '../../whatsapp/browsers.js'
-import { allowancesOf } from './allowances.js'
+import { boundsOf } from './allowances.js'
 import { SteadyClock } from './clock.js'
 import { forecast, type Planned } from './forecast.js'
 import { classify, holdFor, pauseHold, type Scene, stopHold } from './gate.js'
@@ -27,7 +27,7 @@ import { localHour, plainTypingTime, slowdown, typingTime } from './rules/presen
 import { availableDelay, pickBrowser } from './rules/stealth-connect.js'
 import { liveLock } from './rules/timelock.js'
 import type { Warmup } from './rules/warmup.js'
-import { type AntiBanConfig, limitsOf, moduleOn } from './settings.js'
+import { type AntiBanConfig, moduleOn } from './settings.js'
 import { changeFor, cleanSlate, type GuardEvent, type GuardState, isBanned } from './state.js'
 import * as views from './status.js'
 import * as storage from './storage.js'
@@ -233,9 +233,8 @@ export class Guard {
   #scene(): Scene {
     const { state, clock } = this
     const config = this.options.config()
-    const limits = limitsOf(config)
+    const { limits, allowances } = boundsOf(config)
     const open = this.#line.places
-    const allowances = allowancesOf(config, limits)
     return {
       config,
       limits,

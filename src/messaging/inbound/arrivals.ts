@@ -62,17 +62,22 @@ export class Arrivals {
    * Part of the commit that steps the ratchet. With `record`, a complete message with none ahead of it is recorded there
    * too. If that write fails, the caller repeats it without, so that a fault in recording cannot hold up the receipt.
    */
-  async journal(tx: Tx, { hash, payload }: JournalEntry, { record }: { record: boolean }): Promise<void> {
+  async journal(tx: Tx, entries: JournalEntry[], { record }: { record: boolean }): Promise<void> {
     const { instanceId, vault, recorder } = this.needs
-    const reading = readJournal(payload)
-    const entry = { instance_id: instanceId, hash, at: Date.now() }
-    if (record && !this.#sorting.busy && !this.#chats.busy && reading.messages.every(isComplete)) {
-      for (const message of reading.messages) await recorder.recordMessage(tx, message, null)
-      tx.issue(insertRetired, { ...entry, pending: 0, payload: reading.keep ? vault.seal(payload) : null })
-      return
+    let atOnce = record
+    for (const { hash, payload } of entries) {
+      const reading = readJournal(payload)
+      const entry = { instance_id: instanceId, hash, at: Date.now() }
+      // Once one has to wait, so have those behind it.
+      atOnce &&= !this.#sorting.busy && !this.#chats.busy && reading.messages.every(isComplete)
+      if (atOnce) {
+        for (const message of reading.messages) await recorder.recordMessage(tx, message, null)
+        tx.issue(insertRetired, { ...entry, pending: 0, payload: reading.keep ? vault.seal(payload) : null })
+        continue
+      }
+      const { seq } = onlyRow(await insertPending(tx.db, { ...entry, pending: 1, payload: vault.seal(payload) }))
+      tx.afterCommit(() => this.#take(seq, reading))
     }
-    const { seq } = onlyRow(await insertPending(tx.db, { ...entry, pending: 1, payload: vault.seal(payload) }))
-    tx.afterCommit(() => this.#take(seq, reading))
   }
 
   /** Call before the first login, so that leftovers keep their place in line. */

@@ -52,16 +52,23 @@ interface OutcomesNeeds {
 
 /** Stores and announces what became of an instance's outgoing messages. */
 export class Outcomes {
+  /** The latest receipt, and its write. */
+  #storing?: { ids: string[]; stored: Promise<void> }
+
   constructor(private readonly needs: OutcomesNeeds) {}
 
   async storeAck(seq: number, id: string): Promise<void> {
     const { recent } = this.needs
+    // A receipt that came with the ack marks the message as sent too.
+    if (this.#storing?.ids.includes(id)) await this.#storing.stored.catch(() => {})
     if (!recent.isSent(id)) await recent.write((tx) => this.#markSent(tx, seq))
   }
 
   /** Stores a recipient's receipt. In a group, the message takes the furthest status that any member has reached. */
   storeReceipt(receipt: Receipt): Promise<void> {
-    return this.needs.recent.write((tx) => this.#applyReceipt(tx, receipt))
+    const stored = this.needs.recent.write((tx) => this.#applyReceipt(tx, receipt))
+    this.#storing = { ids: receipt.ids, stored }
+    return stored
   }
 
   async markFailed(tx: Tx, seq: number, error: MessageError): Promise<void> {

@@ -1,6 +1,6 @@
 import type { ReplyTo } from '../../delivery/webhooks/outcome.js'
 import { notFound, Refusal } from '../../platform/base/errors.js'
-import { DAY, MINUTE, SECOND } from '../../platform/base/time.js'
+import { DAY, MINUTE } from '../../platform/base/time.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import { hotChat } from '../../records/archive/chats.js'
 import { insertMessage } from '../../records/archive/messages.js'
@@ -55,7 +55,6 @@ function entryOf(row: Omit<Row, 'instance_id' | 'request'>, now: number): Entry 
 interface SendQueueNeeds {
   instanceId: string
   store: Store
-  signal: AbortSignal
   identities: Identities
   topics: Topics
   outcomes: Outcomes
@@ -127,9 +126,7 @@ export class SendQueue {
     const contact = await hotChat(tx, instanceId, chat)
     const owed = contact?.unanswered === 0 && (contact.last_inbound_at ?? 0) > now - DAY
     if (origin === 'api') this.#uncommitted.set(tx.db, (this.#uncommitted.get(tx.db) ?? 0) + 1)
-    const doubt = this.#lookAgainSoon(seq)
     tx.afterCommit(() => {
-      clearTimeout(doubt)
       backlog.add(entryOf(row, now), owed, Date.now())
       if (!raw) onWork()
     })
@@ -224,21 +221,6 @@ export class SendQueue {
       backlog.moveChat(from, to, Date.now())
       onWork()
     })
-  }
-
-  /** A commit can go through although its answer is lost, and then the backlog has not heard of its rows. */
-  #lookAgainSoon(seq: number): NodeJS.Timeout {
-    const { store, signal, backlog, onWork } = this.needs
-    const look = async (tx: Tx): Promise<void> => {
-      const row = await this.#own(tx.db).selectAll().where('message_seq', '=', seq).executeTakeFirst()
-      tx.afterCommit(() => {
-        if (!row || backlog.find(row.id)) return
-        backlog.add(entryOf(row, Date.now()), false, Date.now())
-        onWork()
-      })
-    }
-    // As a write, so that it falls between the commits that change the backlog.
-    return setTimeout(() => signal.aborted || store.write(look).catch(() => this.#lookAgainSoon(seq)), SECOND).unref()
   }
 
   #askAgain(tx: Tx, chat: string, news: { wrote: boolean }): void {

@@ -96,7 +96,6 @@ export class PostgresWriter implements Writer {
     let value: T
     try {
       value = await transaction.run(work)
-      await transaction.runLast()
       await transaction.run(async (tx) => mark.leave(tx))
     } catch (thrown) {
       const told = await transaction.rollback()

@@ -68,7 +68,6 @@ export class SqliteWriter implements Writer {
       } else {
         for (const job of jobs) outcomes.push([job, await transaction.runApart(job.work)])
       }
-      await transaction.runLast()
       await transaction.commit()
     } catch (error) {
       await transaction.rollback()

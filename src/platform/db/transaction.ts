@@ -32,8 +32,6 @@ export interface Tx {
   lock(name: string): void
   /** Runs a part of the write that may fail alone: then it is undone, with its effects, and the answer is false. */
   attempt(work: (tx: Tx) => Promise<void>): Promise<boolean>
-  /** Runs after all writes that share the commit. A failure here fails them all. */
-  beforeCommit(work: () => Promise<void>): void
   /** Runs once the transaction is on disk, and never if it is rolled back. */
   afterCommit(effect: () => void): void
   /** Runs when this write or attempt is undone, the newest first. */
@@ -46,7 +44,6 @@ export type Outcome<T = unknown> = { value: T } | { error: unknown }
 
 /** What a write, or a part of one, has put off until its end. */
 class Deferred {
-  readonly last: (() => Promise<void>)[] = []
   readonly effects: (() => void)[] = []
   readonly undos: (() => void)[] = []
 }
@@ -110,11 +107,6 @@ export class Transaction {
   /** Runs work that may fail alone. Throws only if the transaction cannot go on. */
   runApart<T>(work: Work<T>): Promise<Outcome<T>> {
     return this.#underSavepoint(work, this.#all)
-  }
-
-  async runLast(): Promise<void> {
-    for (const work of this.#all.last) await work()
-    this.#assertSound()
   }
 
   /** PostgreSQL takes a commit after a failed statement for a rollback, so it need not wait for their answers. */
@@ -181,7 +173,6 @@ export class Transaction {
           running.set(db, tx)
         }
       },
-      beforeCommit: (work) => deferred.last.push(work),
       afterCommit: (effect) => deferred.effects.push(effect),
       onRollback: (undo) => deferred.undos.push(undo),
     }
@@ -214,8 +205,6 @@ export class Transaction {
     try {
       outcome = { value: await work(this.#enter(own)) }
       await this.confirm()
-      outer.last.push(...own.last)
-      // Read late, since what runs before the commit can add to them.
       outer.effects.push(() => this.#apply(own.effects))
       outer.undos.push(() => this.#apply(own.undos.toReversed()))
     } catch (thrown) {
