@@ -3,6 +3,7 @@ import { iso, SECOND } from '../platform/base/time.js'
 import { columns, prepared } from '../platform/db/prepared.js'
 import type { Tables } from '../platform/db/schema.js'
 import type { Store } from '../platform/db/store.js'
+import { REPEATABLE } from '../platform/db/writer.js'
 import type { Erasure } from '../records/contacts/erasure.js'
 
 const KEPT = 500
@@ -82,15 +83,16 @@ export class Activity {
     const rows = this.#unsaved.splice(0)
     if (!rows.length) return this.#saved
     this.#sincePruning += rows.length
+    const prunes = this.#sincePruning >= KEPT / 5
+    if (prunes) this.#sincePruning = 0
     const saving = this.store.write(async (tx) => {
       const { db } = tx
       for (const { level, message, at } of rows) tx.issue(insertEntry, { instance_id, level, message, at })
-      if (this.#sincePruning < KEPT / 5) return
-      this.#sincePruning = 0
+      if (!prunes) return
       const own = db.selectFrom('logs').select('seq').where('instance_id', '=', instance_id)
       const newestDropped = own.orderBy('seq', 'desc').limit(1).offset(KEPT)
       tx.issue(db.deleteFrom('logs').where('instance_id', '=', instance_id).where('seq', '<=', newestDropped))
-    })
+    }, REPEATABLE)
     this.#saved = saving.catch((err) => this.log.debug({ err }, 'activity was not stored'))
     await this.#saved
   }

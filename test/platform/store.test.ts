@@ -5,6 +5,7 @@ import { sql } from 'kysely'
 import { pino } from 'pino'
 import t from 'tap'
 import { openDatabase } from '../../src/platform/db/database.js'
+import { REPEATABLE } from '../../src/platform/db/writer.js'
 import { createDatabase, missingServers, startPostgres } from '../support/servers.js'
 
 const log = pino({ level: 'silent' })
@@ -64,6 +65,44 @@ async function checkWrites(t, open) {
     t.same(await statuses(writes), ['fulfilled', 'rejected', 'fulfilled'])
     t.same(await takeNotes(), ['a', 'c'])
     t.same(heard, ['after a', 'after c'])
+  })
+
+  await t.test('repeatable writes share a transaction, and one that fails does so for itself', async (t) => {
+    const hot = store.hot(5)
+    const together = async (...texts) => {
+      const [heard, transactions] = [[], new Set()]
+      const write = (text) => async (tx) => {
+        transactions.add(tx.db)
+        hot.set(tx.db, 'count', (hot.peek(tx.db, 'count')?.value ?? 0) + 1)
+        issueNote(tx, text)
+        tx.afterCommit(() => heard.push(text))
+        if (text === 'refused') refuse()
+        return text
+      }
+      const ends = await Promise.allSettled(texts.map((text) => store.write(write(text), REPEATABLE)))
+      return { values: ends.map(({ value }) => value), heard, transactions: transactions.size }
+    }
+    t.same(await together('a', 'b', 'c'), { values: ['a', 'b', 'c'], heard: ['a', 'b', 'c'], transactions: 1 })
+    t.same(await takeNotes(), ['a', 'b', 'c'])
+    for (const faulty of [null, 'refused']) {
+      const { values, heard } = await together('a', faulty, 'c')
+      t.same({ values, heard }, { values: ['a', undefined, 'c'], heard: ['a', 'c'] })
+      t.same(await takeNotes(), ['a', 'c'])
+    }
+    t.equal(hot.peek(store.db, 'count')?.value, 7)
+    t.notOk(store.failing)
+  })
+
+  await t.test('any other write runs once, and keeps its place among repeatable ones', async (t) => {
+    const heard = []
+    let runs = 0
+    await statuses([
+      store.write(named('a', heard), REPEATABLE),
+      store.write(named('b', heard, () => runs++)),
+      store.write(named('c', heard), REPEATABLE),
+      store.write(named('d', heard, refuse), REPEATABLE),
+    ])
+    t.same([runs, heard, await takeNotes()], [1, ['after a', 'after b', 'after c'], ['a', 'b', 'c']])
   })
 
   await t.test('a statement that nobody awaits fails its own write, and no other', async (t) => {

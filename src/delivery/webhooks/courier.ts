@@ -6,6 +6,7 @@ import { within } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
+import { REPEATABLE } from '../../platform/db/writer.js'
 import type { Activity } from '../activity.js'
 import { type Call, unanswered, type WebhookCaller } from './call.js'
 import type { ClearLines } from './clear-lines.js'
@@ -223,7 +224,7 @@ export class Courier {
   /** Undefined when the gateway stopped first. */
   #store(change: (tx: Tx) => Promise<boolean>): Promise<boolean | undefined> {
     const { store, signal, log } = this.needs
-    return persist(() => store.write(change), signal, log)
+    return persist(() => store.write(change, REPEATABLE), signal, log)
   }
 
   /** `overtaken` is the failing head of the line, which a success sets aside. Tells whether it has made nothing due. */

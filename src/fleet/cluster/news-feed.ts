@@ -2,8 +2,11 @@ import type { Logger } from 'pino'
 import type { EventStream } from '../../delivery/events/event-stream.js'
 import { Listeners } from '../../platform/base/listeners.js'
 import { Pump } from '../../platform/base/pump.js'
+import { sleep } from '../../platform/base/time.js'
 import { type News, newsOf } from '../fleet.js'
 import type { Notice } from '../instance/instance.js'
+
+const REST_MS = 25
 
 export type NewsMessage = { type: 'events' } | { type: 'news'; news: News }
 
@@ -13,7 +16,7 @@ export type NewsMessage = { type: 'events' } | { type: 'news'; news: News }
  */
 export class NewsFeed {
   readonly #listeners: Listeners<News>
-  /** Makes one message of the events of a commit. */
+  /** Makes one message of the events of a commit, and under load of all commits during a rest. */
   readonly #announcer: Pump
 
   constructor(
@@ -23,7 +26,11 @@ export class NewsFeed {
     log: Logger,
   ) {
     this.#listeners = new Listeners(log)
-    this.#announcer = new Pump(async () => void publish({ type: 'events' }), log)
+    this.#announcer = new Pump(async () => {
+      publish({ type: 'events' })
+      await sleep(REST_MS)
+      return undefined
+    }, log)
     notices.listen((notice) => {
       if (notice.type === 'event') return this.#announcer.wake()
       const news = newsOf(notice)

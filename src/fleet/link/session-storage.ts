@@ -123,13 +123,16 @@ export function sessionStorage(needs: StorageNeeds): SessionStorage {
 
     async commit({ credentials, keys, journal, identities: pairs }) {
       const write = (record: boolean): Promise<void> =>
-        store.write(async (tx) => {
-          if (credentials) await writeCredentials(tx, vault, instanceId, credentials)
-          if (credentials && !link.linked) await paired(tx, phoneIn(credentials))
-          await writeKeys(tx, vault, instanceId, keys)
-          for (const pair of pairs) await merger.learn(tx, pair)
-          await arrivals.journal(tx, journal, { record })
-        })
+        store.write(
+          async (tx) => {
+            if (credentials) await writeCredentials(tx, vault, instanceId, credentials)
+            if (credentials && !link.linked) await paired(tx, phoneIn(credentials))
+            await writeKeys(tx, vault, instanceId, keys)
+            for (const pair of pairs) await merger.learn(tx, pair)
+            await arrivals.journal(tx, journal, { record })
+          },
+          { repeatable: !credentials && !pairs.length },
+        )
       // A savepoint around the recording would cost every message a round trip. This costs only one that fails.
       await (journal.length ? write(true).catch(() => write(false)) : write(false))
     },

@@ -380,6 +380,10 @@ export class Guard {
     const clock = this.clock.save()
     storage.writeState(tx, this.options.instanceId, { ...this.state, clock })
     storage.pruneLedger(tx, this.options.instanceId, clock.at - DAY)
+    // So that the next send's commit, or this one's next run, stores the state.
+    tx.onRollback(() => {
+      this.#prunedAt = Number.NEGATIVE_INFINITY
+    })
     tx.afterCommit(() => {
       this.state.clock = clock
       this.#prunedAt = clock.at

@@ -57,6 +57,8 @@ export class LoopWatch {
     const paused = Boolean(this.pauses.of(chat))
     if (!minutes || !this.#chats.has(chat)) return paused
     const watched = this.#watch(chat)
+    const before = { ...watched }
+    tx.onRollback(() => this.#chats.set(chat, before))
     if (chatKind(chat) === 'group' && (watched.sender ?? sender) !== sender) watched.exchange = NO_EXCHANGE
     watched.sender = sender
     watched.exchange = withHeard(watched.exchange, message)

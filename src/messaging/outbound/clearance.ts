@@ -2,6 +2,7 @@ import { Refusal } from '../../platform/base/errors.js'
 import type { Owner } from '../../platform/base/owner.js'
 import { sleep } from '../../platform/base/time.js'
 import type { Store, Tx } from '../../platform/db/store.js'
+import { REPEATABLE } from '../../platform/db/writer.js'
 import { countOutbound } from '../../records/archive/chats.js'
 import { noteAudience } from '../../records/archive/resendable.js'
 import type { Identities } from '../../records/contacts/identities.js'
@@ -179,7 +180,7 @@ export class Clearance {
       if (send.origin === 'api') await onOwnSend(tx, chat)
       tx.afterCommit(() => this.needs.loopWatch.sent(chat, send.origin))
       return seq
-    })
+    }, REPEATABLE)
     return seq === undefined ? { go: 'withdrawn' } : { go: 'wire', seq, chat, to, raw, waitedMs, audience }
   }
 }

@@ -1,5 +1,6 @@
 import type { Hot } from '../../platform/db/hot.js'
 import type { Store, Tx } from '../../platform/db/store.js'
+import { REPEATABLE } from '../../platform/db/writer.js'
 import type { MessageRow } from '../../records/archive/rows.js'
 import type { Backlog } from './backlog.js'
 import { type Row, requireSameMessage, requireSameStatus, selectSend } from './queries.js'
@@ -42,7 +43,7 @@ export class RecentSends {
   /** For work that calls `unsent` or `byId`. If a copy proves outdated, it is undone and runs again on the stored rows. */
   async write(work: (tx: Tx) => Promise<void>): Promise<void> {
     try {
-      await this.store.write(work)
+      await this.store.write(work, REPEATABLE)
     } catch (error) {
       if (!(error instanceof Outdated)) throw error
       await this.store.write((tx) => {

@@ -5,7 +5,10 @@ import { SECOND } from '../base/time.js'
 const OPENING_MS = 5 * SECOND
 
 // PostgreSQL refuses NUL in text, and a customer can send one. It is stored behind U+FFFF, which is no character.
-export const escapeText = (text: string): string => text.replaceAll('\uFFFF', '\uFFFF1').replaceAll('\0', '\uFFFF0')
+export const escapeText = (text: string): string =>
+  text.includes('\0') || text.includes('\uFFFF')
+    ? text.replaceAll('\uFFFF', '\uFFFF1').replaceAll('\0', '\uFFFF0')
+    : text
 
 const unescapeText = (text: string): string => text.replaceAll('\uFFFF0', '\0').replaceAll('\uFFFF1', '\uFFFF')
 

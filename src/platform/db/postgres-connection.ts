@@ -137,11 +137,13 @@ export class Connection {
       if (typeof value === 'string' || value instanceof Uint8Array) this.#unansweredBytes += value.length
     this.#corkForThisTick()
     return new Promise((resolve, reject) => {
-      this.client.query({ name, text, values }, (error: Error | null, result: pg.QueryResult) => {
+      // Given as an object, it would be copied property by property.
+      const query = new pg.Query(text, values, (error, result) => {
         this.#awaited--
         if (error) reject(this.#judge(error))
-        else resolve(result)
+        else resolve(result as pg.QueryResult)
       })
+      this.client.query(Object.assign(query, { name }))
     })
   }
 

@@ -4,7 +4,7 @@ import { backoff, SECOND, sleep, within } from '../base/time.js'
 import { CommitMark } from './commit-marks.js'
 import type { Db } from './prepared.js'
 import { codeOf, type Outcome, Transaction, type Work } from './transaction.js'
-import type { Line, Writer } from './writer.js'
+import type { Job, Line, WriteOptions, Writer } from './writer.js'
 
 /** The connections that are kept for writes. */
 export interface WritePool {
@@ -22,12 +22,23 @@ const isRefusal = (code = ''): boolean => /^(?!08|57P|25P03)\d[0-9A-Z]{4}$/.test
 const isOutage = (code: string): boolean => /^(?:08|25006|53|57P|58)/.test(code)
 
 /** How a transaction ended. It is in doubt if its commit left and no answer came. */
-type Ending<T> = { transaction: Transaction } & (Outcome<T> | { value: T; doubt: unknown })
+type Ending = { transaction: Transaction } & (Outcome<unknown[]> | { value: unknown[]; doubt: unknown })
 
-/** Gives each write a transaction of its own. Those of one line run in order, and lines run side by side. */
+/** Bounds how long one transaction holds its locks. */
+const MAX_SHARING = 64
+
+/** Writes of one line that will be one transaction. */
+interface Group {
+  line: Line
+  jobs: Job[]
+}
+
+/** The writes of one line run in order, and lines run side by side. Repeatable ones that wait together share a transaction. */
 export class PostgresWriter implements Writer {
   failing = false
   readonly #lines = new Lanes()
+  /** By line: the last group in it, while more may join. */
+  readonly #gathering = new Map<string, Group>()
   /** One for each connection that is not in use, so holding one is also a turn at the pool. */
   readonly #free: CommitMark[]
   readonly #waiting: ((mark: CommitMark) => void)[] = []
@@ -44,35 +55,65 @@ export class PostgresWriter implements Writer {
     this.#free = Array.from({ length: pool.connections }, () => new CommitMark())
   }
 
-  write<T>(line: Line, work: Work<T>): Promise<T> {
-    const known = this.#unreachable
-    return this.#lines.run(line.name, async () => {
-      // Whoever waited for the write before this one acts on its result first.
-      await new Promise(setImmediate)
-      if (this.#doubts.has(line.name)) throw this.#doubts.get(line.name)
-      const mark = this.#free.pop() ?? (await new Promise<CommitMark>((resolve) => this.#waiting.push(resolve)))
-      let ending: Ending<T> | undefined
-      try {
-        // Otherwise each of a long queue would wait out its own time-out.
-        if (this.#unreachable !== known) throw this.#unreachable?.error
-        ending = await this.#connected((db) => this.#transact(db, line, mark, work))
-      } finally {
-        this.#release(ending && 'doubt' in ending ? new CommitMark() : mark)
-      }
-      if ('doubt' in ending) await this.#resolveDoubt(line, mark, ending.transaction, ending.doubt)
-      if ('error' in ending) {
-        ending.transaction.undone()
-        throw ending.error
-      }
-      this.failing = false
-      ending.transaction.committed()
-      return ending.value
+  write<T>(line: Line, work: Work<T>, { repeatable }: WriteOptions): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
+      const job = { work, resolve, reject }
+      const last = this.#gathering.get(line.name)
+      if (repeatable && last?.line === line && last.jobs.length < MAX_SHARING) return void last.jobs.push(job)
+      const group = { line, jobs: [job] }
+      if (repeatable) this.#gathering.set(line.name, group)
+      else this.#gathering.delete(line.name)
+      const known = this.#unreachable
+      void this.#lines.run(line.name, () => this.#settle(group, known))
     })
   }
 
   async close(): Promise<void> {
     this.#closing.abort()
     await this.#lines.idle()
+  }
+
+  async #settle(group: Group, known: unknown): Promise<void> {
+    const { line, jobs } = group
+    try {
+      const values = await this.#commit(group, known)
+      if (values) for (const [at, job] of jobs.entries()) job.resolve(values[at])
+      else for (const job of jobs) await this.#settle({ line, jobs: [job] }, known)
+    } catch (error) {
+      this.#closeGroup(group)
+      for (const job of jobs) job.reject(error)
+    }
+  }
+
+  /** Gives each write's value, or nothing if they were undone for what may be the fault of just one. */
+  async #commit(group: Group, known: unknown): Promise<unknown[] | undefined> {
+    const { line, jobs } = group
+    // Whoever waited for the write before this one acts on its result first.
+    await new Promise(setImmediate)
+    if (this.#doubts.has(line.name)) throw this.#doubts.get(line.name)
+    const mark = this.#free.pop() ?? (await new Promise<CommitMark>((resolve) => this.#waiting.push(resolve)))
+    this.#closeGroup(group)
+    let ending: Ending | undefined
+    try {
+      // Otherwise each of a long queue would wait out its own time-out.
+      if (this.#unreachable !== known) throw this.#unreachable?.error
+      ending = await this.#connected((db) => this.#transact(db, group, mark))
+    } finally {
+      this.#release(ending && 'doubt' in ending ? new CommitMark() : mark)
+    }
+    if ('doubt' in ending) await this.#resolveDoubt(line, mark, ending.transaction, ending.doubt)
+    if ('error' in ending) {
+      ending.transaction.undone()
+      if (jobs.length > 1 && !isOutage(codeOf(ending.error))) return undefined
+      throw ending.error
+    }
+    this.failing = false
+    ending.transaction.committed()
+    return ending.value
+  }
+
+  #closeGroup(group: Group): void {
+    if (this.#gathering.get(group.line.name) === group) this.#gathering.delete(group.line.name)
   }
 
   #release(mark: CommitMark): void {
@@ -91,11 +132,11 @@ export class PostgresWriter implements Writer {
     }
   }
 
-  async #transact<T>(db: Db, line: Line, mark: CommitMark, work: Work<T>): Promise<Ending<T>> {
+  async #transact(db: Db, { line, jobs }: Group, mark: CommitMark): Promise<Ending> {
     const transaction = await Transaction.begin(db, 'postgres', this.log, line.seqs)
-    let value: T
+    const value: unknown[] = []
     try {
-      value = await transaction.run(work)
+      for (const { work } of jobs) value.push(await transaction.run(work))
       await transaction.run(async (tx) => mark.leave(tx))
     } catch (thrown) {
       const told = await transaction.rollback()

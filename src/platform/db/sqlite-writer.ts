@@ -1,13 +1,7 @@
 import type { Logger } from 'pino'
 import type { Db } from './prepared.js'
 import { type Outcome, Transaction, type Work } from './transaction.js'
-import type { Line, Writer } from './writer.js'
-
-interface Job {
-  work: Work
-  resolve(value: unknown): void
-  reject(error: unknown): void
-}
+import type { Job, Line, WriteOptions, Writer } from './writer.js'
 
 /** SQLite has one writer, and what costs is the flush. So the writes of one turn of the event loop share a commit. */
 export class SqliteWriter implements Writer {
@@ -20,9 +14,9 @@ export class SqliteWriter implements Writer {
     private readonly log: Logger,
   ) {}
 
-  write<T>(_line: Line, work: Work<T>): Promise<T> {
+  write<T>(_line: Line, work: Work<T>, { repeatable }: WriteOptions): Promise<T> {
     return new Promise<T>((resolve, reject) => {
-      this.#waiting.push({ work, resolve, reject })
+      this.#waiting.push({ work, repeatable, resolve, reject })
       this.#committing ??= this.#drain()
     })
   }
@@ -47,32 +41,39 @@ export class SqliteWriter implements Writer {
     this.#committing = undefined
   }
 
-  /** Gives what is left to do once the connection is free. */
-  async #commit(db: Db, jobs: Job[]): Promise<() => void> {
+  /** Gives what is left to do once the connection is free. `apart` puts each write under a savepoint. */
+  async #commit(
+    db: Db,
+    jobs: Job[],
+    apart = jobs.length > 1 && !jobs.every((job) => job.repeatable),
+  ): Promise<() => void> {
     const transaction = await Transaction.begin(db, 'sqlite', this.log)
     const outcomes: [Job, Outcome][] = []
+    /** Set when one write's failure has undone the whole transaction. */
+    let refused: { error: unknown } | undefined
     try {
-      const [only] = jobs
-      if (only && jobs.length === 1) {
-        // A write that has the transaction to itself needs no savepoint.
+      if (apart) for (const job of jobs) outcomes.push([job, await transaction.runApart(job.work)])
+      else {
         try {
-          outcomes.push([only, { value: await transaction.run(only.work) }])
+          for (const job of jobs) outcomes.push([job, { value: await transaction.run(job.work) }])
           await transaction.confirm()
         } catch (thrown) {
           const error = await transaction.causeOf(thrown)
-          // A full disk has ended the transaction already, and is no fault of this write's.
+          // A full disk has ended the transaction already, and is no fault of a write's.
           if (!(await transaction.rollback())) throw error
-          transaction.undone()
-          return () => only.reject(error)
+          refused = { error }
         }
-      } else {
-        for (const job of jobs) outcomes.push([job, await transaction.runApart(job.work)])
       }
-      await transaction.commit()
+      if (!refused) await transaction.commit()
     } catch (error) {
       await transaction.rollback()
       transaction.undone()
       throw error
+    }
+    if (refused) {
+      const { error } = refused
+      transaction.undone()
+      return jobs.length > 1 ? this.#commit(db, jobs, true) : () => jobs[0]?.reject(error)
     }
     return () => {
       transaction.committed()

@@ -6,7 +6,7 @@ import type { Db } from './prepared.js'
 import { SeqBlocks } from './seq-blocks.js'
 import { SqliteWriter } from './sqlite-writer.js'
 import type { Tx, Work } from './transaction.js'
-import type { Line, Writer } from './writer.js'
+import type { Line, WriteOptions, Writer } from './writer.js'
 
 export type { Db, Tx }
 
@@ -47,11 +47,12 @@ export class Store {
    * Runs `work` atomically and resolves once it is on disk. A line's writes run one after another, and each fails for
    * itself. `work` must await nothing but `tx`.
    */
-  write<T>(work: Work<T>): Promise<T> {
-    return this.#writer.write(this.#line, (tx) => {
+  write<T>(work: Work<T>, options: WriteOptions = {}): Promise<T> {
+    const inThisStore: Work<T> = (tx) => {
       writingTo.set(tx.db, this)
       return work(tx)
-    })
+    }
+    return this.#writer.write(this.#line, inThisStore, options)
   }
 
   /** Memory for up to `max` of this line's rows, which is dropped when a commit is in doubt. */
