@@ -69,8 +69,13 @@ export interface Operation {
   responses: Record<string, WithContent>
 }
 
-export const loadSpec = (): Spec =>
-  load(readFileSync(packageFile('openapi.yaml'), 'utf8'), { schema: CORE_SCHEMA }) as Spec
+let asJson: string | undefined
+
+/** A copy for the caller to keep. YAML is slow to parse, so a process does that once. */
+export function loadSpec(): Spec {
+  asJson ??= JSON.stringify(load(readFileSync(packageFile('openapi.yaml'), 'utf8'), { schema: CORE_SCHEMA }))
+  return JSON.parse(asJson) as Spec
+}
 
 export function resolve<T extends { $ref?: string }>(spec: Spec, node: T): T {
   if (!node.$ref) return node

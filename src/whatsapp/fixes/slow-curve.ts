@@ -75,25 +75,28 @@ type CurveFunction = keyof CurveFunctions
 const MESSAGE = Buffer.from('a trial')
 const OTHER_MESSAGE = Buffer.from('a forgery')
 
+/** The stock function made this signature of `MESSAGE`. Making one at every start would take it a tenth of a second. */
+const SIGNER = Buffer.from('9QP3OEcZnSMH3kNvaxHO3l44ZHoLdPIdKoMpIcJHMH8=', 'base64')
+const SIGNATURE = Buffer.from(
+  'Q6qXNZ455INH6EGTd2UBE7n/RFWXZZSRteE3X9LQ0EELHHPasMc33WLUYln7JbMJJ1OZCdPgb4wE+FibxrLMAw==',
+  'base64',
+)
+
 function stockAgrees(pair: KeyPair, agree = STOCK_CURVE.calculateAgreement): boolean {
   const theirs = STOCK_CURVE.generateKeyPair()
   return agree(theirs.pubKey, pair.privKey).equals(STOCK_CURVE.calculateAgreement(pair.pubKey, theirs.privKey))
 }
 
-/** Each sets one function among stock ones, so that its result says nothing about the other three. */
+/** Each sets one function among stock or proven ones, so that its result says nothing about the other three. */
 const TRIALS: Record<CurveFunction, (fast: CurveFunctions) => boolean> = {
   generateKeyPair: (fast) => stockAgrees(fast.generateKeyPair()),
   calculateAgreement: (fast) => stockAgrees(STOCK_CURVE.generateKeyPair(), fast.calculateAgreement),
   sign(fast) {
     const { pubKey, privKey } = STOCK_CURVE.generateKeyPair()
-    return STOCK_CURVE.verify(pubKey.subarray(1), MESSAGE, fast.sign(privKey, MESSAGE))
+    const { verify } = passes('verify', fast) ? fast : STOCK_CURVE
+    return verify(pubKey.subarray(1), MESSAGE, fast.sign(privKey, MESSAGE))
   },
-  verify(fast) {
-    const { pubKey, privKey } = STOCK_CURVE.generateKeyPair()
-    const publicKey = pubKey.subarray(1)
-    const signature = STOCK_CURVE.sign(privKey, MESSAGE)
-    return fast.verify(publicKey, MESSAGE, signature) && !fast.verify(publicKey, OTHER_MESSAGE, signature)
-  },
+  verify: (fast) => fast.verify(SIGNER, MESSAGE, SIGNATURE) && !fast.verify(SIGNER, OTHER_MESSAGE, SIGNATURE),
 }
 
 const HOMES: Record<CurveFunction, CurveFunctions> = {
@@ -105,7 +108,7 @@ const HOMES: Record<CurveFunction, CurveFunctions> = {
 
 function passes(name: CurveFunction, fast: CurveFunctions): boolean {
   try {
-    return TRIALS[name](fast)
+    return name in HOMES[name] && TRIALS[name](fast)
   } catch {
     return false
   }
