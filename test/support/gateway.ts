@@ -6,14 +6,25 @@ import { until } from './wait.js'
 
 const fromRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url))
 
-/** tap and npm's scripts run the build. A test file that is run by hand runs the sources. */
-export const RUNS_BUILD = import.meta.url.endsWith('.js') || (process.env.npm_lifecycle_event ?? 'npx') !== 'npx'
+/** The benchmarks and the soak use this file uncompiled, and must measure Node as a user starts it. */
+const COMPILED = import.meta.url.endsWith('.js')
 
-const CLI = RUNS_BUILD ? [fromRoot('dist/cli.js')] : ['--import', import.meta.resolve('tsx'), fromRoot('src/cli.ts')]
+/** tap and npm's scripts run the build. A test file that is run by hand runs the sources. */
+export const RUNS_BUILD = COMPILED || (process.env.npm_lifecycle_event ?? 'npx') !== 'npx'
+
+const BUILT_CLI = COMPILED ? '.test-build/package/dist/cli.js' : 'dist/cli.js'
+const CLI = RUNS_BUILD ? [fromRoot(BUILT_CLI)] : ['--import', import.meta.resolve('tsx'), fromRoot('src/cli.ts')]
 
 /** Starts `wagate` with only the given environment. `exited` resolves to the exit code, or to the signal. */
 export function spawnCli(args, env, { cwd = env.DATA_DIR, nodeArgs = [], wrapper = [] } = {}) {
-  const [command, ...rest] = [...wrapper, process.execPath, ...NODE_ARGS, ...nodeArgs, ...CLI, ...args]
+  const [command, ...rest] = [
+    ...wrapper,
+    process.execPath,
+    ...(COMPILED ? NODE_ARGS : []),
+    ...nodeArgs,
+    ...CLI,
+    ...args,
+  ]
   const child = spawn(command, rest, { cwd, env: { PATH: process.env.PATH, ...NODE_VARIABLES, ...env } })
   const run = { child, output: '', exited: once(child, 'close').then(([code, signal]) => code ?? signal) }
   for (const stream of [child.stdout, child.stderr]) {

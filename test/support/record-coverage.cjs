@@ -6,6 +6,8 @@ const { join } = require('node:path')
 const { pathToFileURL } = require('node:url')
 
 const BUILD = pathToFileURL(join(__dirname, '../../dist/')).href
+/** The tests run an unchanged copy of the build, whose counts are filed under the original. */
+const COPY = pathToFileURL(join(__dirname, '../../.test-build/package/dist/')).href
 const folder = process.env.TEST_COVERAGE_DIR
 
 if (folder) {
@@ -16,7 +18,9 @@ if (folder) {
   process.on('exit', () => {
     session.post('Profiler.takePreciseCoverage', (error, coverage) => {
       if (error) throw error
-      const result = coverage.result.filter(({ url }) => url.startsWith(BUILD))
+      const result = coverage.result
+        .map((script) => ({ ...script, url: script.url.replace(COPY, BUILD) }))
+        .filter(({ url }) => url.startsWith(BUILD))
       writeFileSync(join(folder, `${randomUUID()}.json`), JSON.stringify({ result }))
     })
   })

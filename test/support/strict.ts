@@ -1,4 +1,5 @@
 import { startSandbox } from '../../src/sandbox/index.js'
+import './pairing-keys.js'
 
 /** Takes the violations that a test has provoked on purpose off the list, and gives them. */
 export const expectViolations = (sandbox) => sandbox.violations.splice(0)
