@@ -1,3 +1,5 @@
+// First, since it must run before Baileys is loaded.
+import './whatsapp/fixes/one-of-shapes.js'
 import type { AddressInfo } from 'node:net'
 import { Semaphore } from 'async-mutex'
 import type { DestinationStream } from 'pino'

@@ -1,5 +1,6 @@
 import type { AuthenticationCreds, SignalDataSet, SignalDataTypeMap, SignalKeyStore } from '@whiskeysockets/baileys'
 import { decodeKey, encodeKey, identitiesIn } from './key-codec.js'
+import { forKeeping } from './key-tables.js'
 import type { JournalEntry, KeyChange, SessionStorage } from './types.js'
 
 const CACHED_KEYS = 256
@@ -120,7 +121,7 @@ export class KeyStore implements SignalKeyStore {
     // Pre-keys come 812 at a time and are each read once.
     if (type === 'pre-key') return
     this.#cache.delete(`${type}/${id}`)
-    this.#cache.set(`${type}/${id}`, value)
+    this.#cache.set(`${type}/${id}`, forKeeping(type, value))
     if (this.#cache.size > CACHED_KEYS) this.#cache.delete(this.#cache.keys().next().value as string)
   }
 

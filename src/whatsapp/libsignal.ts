@@ -9,3 +9,6 @@ export const libsignalModule = <Exports>(path: string): Exports => fromBaileys()
 /** The copy of a package that this libsignal uses. */
 export const libsignalDependency = <Exports>(name: string): Exports =>
   createRequire(fromBaileys().resolve('libsignal'))(name) as Exports
+
+/** The copy of a package that Baileys uses. */
+export const baileysDependency = <Exports>(name: string): Exports => fromBaileys()(name) as Exports
