@@ -95,6 +95,8 @@ export async function buildLibraries(sources) {
     plugins: [ownAddresses],
     logLevel: 'error',
   })
+  // Importing tap starts the clock of a test, which would fail this script on a slow machine.
+  process.env.TAP_TIMEOUT = '0'
   const formats = new Map(Object.entries(metafile.inputs).map(([path, { format }]) => [resolve(path), format]))
   for (const specifier of specifiers) await writeFront(specifier, formats.get(fileOf(specifier)) === 'esm')
   writeFileSync(STAMP, stamp)

@@ -34,4 +34,4 @@ await buildLibraries([...built, ...outputFiles.map(({ text }) => text)])
 // Should this fail, the tests will say why.
 const warmUp = [...NODE_ARGS, join(OUT, 'support/warm-up.js')]
 if (!existsSync(COMPILED))
-  spawnSync(process.execPath, warmUp, { env: NODE_VARIABLES, stdio: 'ignore', timeout: 60_000 })
+  spawnSync(process.execPath, warmUp, { env: NODE_VARIABLES, stdio: 'ignore', timeout: 120_000 })
