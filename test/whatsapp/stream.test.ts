@@ -70,6 +70,30 @@ await t.test(`a backlog of ${size} stanzas of every kind is pulled to its end, a
   t.ok(most >= 200 && most <= 500, `no more is asked for than can be handled: ${most}`)
 })
 
+await t.test(
+  'messages that share a commit keep their order behind a file, and a second copy adds nothing',
+  async (t) => {
+    const customer = world.customer()
+    await turn(customer, 'Known')
+    const file = await sandbox.media.put('document', Buffer.from('An order'), { caption: 'Shared 1' })
+    let id = ''
+    await whileAway(async () => {
+      const { pending } = account.device
+      const post = t.capture(pending, 'post', pending.post)
+      id = await customer.send(shop.phone, 'Shared 0')
+      account.post(structuredClone(post.calls[0].args[0]))
+      await customer.send(shop.phone, file)
+      for (const text of ['Shared 2', 'Shared 3']) await customer.send(shop.phone, text)
+    })
+    await turn(customer, 'Live')
+    t.same(heard('Shared'), numbered('Shared', 4))
+    t.same(
+      attrsOf('receipt', id).filter(({ type }) => type === 'retry'),
+      [],
+    )
+  },
+)
+
 for (const [name, delivery, count] of [
   ['in short batches', { batchLimit: 7 }, 30],
   ['under a preview that counts too few', { previewCount: 0, batchLimit: 10 }, 30],

@@ -31,6 +31,8 @@ export class RecentSends {
   readonly #unsent: Hot<Unsent>
   /** By id. */
   readonly #sent: Hot<Sent>
+  /** The copy that each write has had checked last. A receipt that overtakes the ack asks for it twice. */
+  readonly #checked = new WeakMap<Tx, MessageRow>()
 
   constructor(
     private readonly store: Store,
@@ -92,7 +94,9 @@ export class RecentSends {
 
   async unsent(tx: Tx, seq: number): Promise<MessageRow | undefined> {
     const message = this.#unsent.peek(tx.db, String(seq))?.value.message
-    if (message) await requireSameMessage(tx, message, outdated)
+    if (!message || this.#checked.get(tx) === message) return message
+    await requireSameMessage(tx, message, outdated)
+    this.#checked.set(tx, message)
     return message
   }
 

@@ -1,10 +1,10 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto'
+import { hash, randomBytes, timingSafeEqual } from 'node:crypto'
 
 export const newId = (prefix: string): string => `${prefix}_${randomBytes(10).toString('hex')}`
 
 export const newApiKey = (): string => `wg_${randomBytes(32).toString('hex')}`
 
-export const sha256 = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex')
+export const sha256 = (data: string | Uint8Array): string => hash('sha256', data)
 
 /** Compares in constant time. Hashing first hides the length too. */
 export const sameSecret = (a: string, b: string): boolean =>

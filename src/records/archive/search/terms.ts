@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { sha256 } from '../../../platform/base/tokens.js'
 import type { MessageDetails } from '../../../whatsapp/types.js'
 
 // Text becomes terms here and not in the database, so that SQLite and PostgreSQL find the same messages.
@@ -8,6 +8,8 @@ const ACCENTS = /(?=\p{M})[\u0300-\u036f]|(?=\p{M})[\u0591-\u05c7]|[\u064b-\u065
 const UNDECOMPOSED: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ı: 'i', ς: 'σ' }
 const WORD = /[\p{L}\p{N}\p{M}]+|\p{Extended_Pictographic}/gu
 const UNSPACED = /([\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]+)/u
+
+const PLAIN = /^[\n -~]*$/
 
 const WINDOW = 3
 const LONGEST_WORD = 40
@@ -24,6 +26,9 @@ export const fold = (text: string): string =>
 
 /** A script without spaces gets a term for each position, since a word may begin at any. */
 function split(text: string, shortestWindow: number): string[] {
+  // What follows would find the same in plain ASCII, at several times the cost.
+  const plain = PLAIN.test(text) && (text.toLowerCase().match(/[a-z\d]+/g) ?? [])
+  if (plain) return [...new Set(plain.map((word) => word.slice(0, LONGEST_WORD)))].slice(0, MOST_TERMS)
   const terms = new Set<string>()
   for (const word of fold(text).match(WORD) ?? []) {
     word.split(UNSPACED).forEach((part, index) => {
@@ -39,7 +44,7 @@ function split(text: string, shortestWindow: number): string[] {
   return [...terms].slice(0, MOST_TERMS)
 }
 
-const hash = (text: string): number => createHash('sha256').update(text).digest().readUInt32BE()
+const hash = (text: string): number => Number.parseInt(sha256(text).slice(0, 8), 16)
 
 /** Two instances may share a tag, and two chats a term: both only narrow a search, which checks the row too. */
 const tagOf = (instanceId: string): string => hash(instanceId).toString(36).slice(-4).padStart(4, '0')
