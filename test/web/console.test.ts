@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
 import sharp from 'sharp'
 import t from 'tap'
+import { accessibilityFaults } from '../support/accessibility.js'
 import { skip, startBrowser } from '../support/browser.js'
 import { instanceClient, liftLimits, ok } from '../support/client.js'
 import { newKey, newTenant } from '../support/tenancy.js'
@@ -70,6 +71,7 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     await signIn(page, KEY)
     await sees(page, 'No numbers yet')
     await sees(page, 'Live')
+    t.strictSame(await accessibilityFaults(page), [])
     const { headers } = await world.as().get('/')
     t.match(headers['content-security-policy'], /^default-src 'none'; script-src 'self'; style-src 'self';/)
   })
