@@ -16,8 +16,8 @@ info:
     **Errors** are `{ "success": false, "error": "...", "code": "...", "hint": "..." }`. Every answer has an `X-Request-Id`
     that finds it in the gateway's log.
 
-    **Live events** come over the WebSocket at `/ws`, described in `docs/websocket.md`, or to subscriptions. Both carry
-    the `Event` schema.
+    **What the gateway posts to you** is under *Webhook payloads*. The same events also come over the WebSocket at `/ws`,
+    described in `docs/websocket.md`.
 servers: [{ url: / }]
 security: [{ ApiKeyAuth: [] }, { BearerAuth: [] }]
 
@@ -38,6 +38,8 @@ tags:
     description: Presence, typing and read receipts.
   - name: Webhooks
     description: The instance webhook, whose answer can be a reply.
+  - name: Webhook payloads
+    description: The requests that the gateway makes to your server. Each is signed, and repeated until it gets a 2xx.
   - name: Subscriptions
     description: Typed events, by HTTP or WebSocket.
   - name: Deliveries
@@ -63,6 +65,108 @@ tags:
   - { name: Privacy, description: Privacy settings and the block list. }
   - name: Topics
     description: Rules from keyword to topic, which sort live and imported messages.
+
+# /docs hides a tag that is in no group.
+x-tagGroups:
+  - { name: Numbers, tags: [Instances, Connection, Link page] }
+  - { name: Sending, tags: [Messaging, Media, Behavior, Anti-ban, Opt-out] }
+  - { name: Receiving, tags: [Webhook payloads, Webhooks, Subscriptions, Deliveries, Handoff] }
+  - { name: Conversations, tags: [Chats, Contacts, Groups, Calls, Labels, Topics, Archive] }
+  - { name: WhatsApp account, tags: [Profile, Privacy] }
+  - { name: Administration, tags: [Tenants, Keys, System] }
+
+# OpenAPI 3.0 has no `webhooks`. Scalar and Redoc read this in its place.
+x-webhooks:
+  message:
+    post:
+      tags: [Webhook payloads]
+      summary: An inbound message
+      description: Posted to the instance's `webhookUrl`. What you answer can be sent to the contact as a reply.
+      security: []
+      parameters:
+        - { $ref: "#/components/parameters/webhookId" }
+        - { $ref: "#/components/parameters/webhookTimestamp" }
+        - { $ref: "#/components/parameters/webhookSignature" }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/WebhookPayload" }
+            example:
+              event: message
+              message_id: 3EB0C767D26A1D5B8F21
+              created_at: "2026-03-02T09:30:00.000Z"
+              instance_id: wa_5f2c9be01d7a44c3e810
+              webhook_id: wa_5f2c9be01d7a44c3e810
+              chat_jid: 447700900002@s.whatsapp.net
+              is_group: false
+              from_phone: "447700900002"
+              sender_phone: "447700900002"
+              to_phone: "447700900001"
+              push_name: Sam
+              message: Are you open today?
+              message_type: text
+              media_type: text
+              media_url: null
+              media_state: null
+              mime_type: null
+              file_name: null
+              status: received
+              human_mode: false
+              quoted_message: null
+      responses:
+        "200":
+          description: Any 2xx counts as delivered. An empty body sends no reply.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  reply: { type: string, description: Sent to the chat that the message came from. }
+                  text: { type: string, description: Another name for `reply`. }
+                  skip: { type: boolean, description: True sends nothing. }
+              example: { reply: "Yes, from nine to six." }
+  event:
+    post:
+      tags: [Webhook payloads]
+      summary: An event
+      description: Posted to each subscription that asks for its `type`, which also says what `data` holds.
+      security: []
+      parameters:
+        - { $ref: "#/components/parameters/webhookId" }
+        - { $ref: "#/components/parameters/webhookTimestamp" }
+        - { $ref: "#/components/parameters/webhookSignature" }
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/Event" } } }
+      responses:
+        "200": { description: Any 2xx counts as delivered. The body is ignored. }
+  alert:
+    post:
+      tags: [Webhook payloads]
+      summary: An alert
+      description: Posted to the instance's `alertsWebhook`, or else to `ALERT_WEBHOOK_URL`, when the ban risk rises and when messages begin or cease to wait.
+      security: []
+      parameters:
+        - { $ref: "#/components/parameters/webhookId" }
+        - { $ref: "#/components/parameters/webhookTimestamp" }
+        - { $ref: "#/components/parameters/webhookSignature" }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/AlertPayload" }
+            example:
+              event: antiban_risk_change
+              instance_id: wa_5f2c9be01d7a44c3e810
+              text: "Front desk: The ban risk rose from low to medium"
+              content: "Front desk: The ban risk rose from low to medium"
+              timestamp: "2026-03-02T09:30:00.000Z"
+              old_risk: low
+              new_risk: medium
+              score: 40
+      responses:
+        "200": { description: Any 2xx counts as delivered. The body is ignored. }
 
 paths:
   /api/onboard:
@@ -2852,7 +2956,7 @@ paths:
       operationId: getLinkBranding
       tags: [Link page]
       summary: Get the brand that a link shows
-      description: Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant.
+      description: Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant. It also answers for an expired or used link, so that the page can say so in the tenant's language.
       x-access: open
       security: []
       parameters: [{ $ref: "#/components/parameters/linkToken" }]
@@ -2867,7 +2971,7 @@ paths:
       operationId: getBranding
       tags: [Link page]
       summary: Get a tenant's branding
-      description: The name, logo and colour on the tenant's link pages.
+      description: The name, logo, colour, language and return address of the tenant's link pages.
       x-access: tenant
       parameters:
         - {
@@ -2911,6 +3015,12 @@ paths:
                     description: "A base64 data URL of a PNG, JPEG or WebP image of up to 100 KB.",
                   }
                 color: { type: string, nullable: true, pattern: "^#[0-9a-fA-F]{6}$", description: "As #rrggbb." }
+                language: { $ref: "#/components/schemas/LinkLanguage" }
+                returnUrl:
+                  type: string
+                  nullable: true
+                  maxLength: 2048
+                  description: An http or https address without a password, to which the link page offers the way back. The page adds `instanceId` and `linked` to its query.
             example: { name: Harbour Clinic, color: "#1d4ed8" }
       responses:
         "200":
@@ -5992,6 +6102,24 @@ components:
       in: header
       description: For 24 hours, a repeat with this key and body gets the first outcome and sends nothing.
       schema: { type: string, minLength: 1, maxLength: 255 }
+    webhookId:
+      name: webhook-id
+      in: header
+      required: true
+      description: The same on every try, so drop a repeat by it.
+      schema: { type: string }
+    webhookTimestamp:
+      name: webhook-timestamp
+      in: header
+      required: true
+      description: When this try was made, in Unix seconds.
+      schema: { type: string }
+    webhookSignature:
+      name: webhook-signature
+      in: header
+      required: true
+      description: A Standard Webhooks signature. For a day after a secret is rotated there are two, with a space between them.
+      schema: { type: string }
     linkToken:
       name: X-Link-Token
       in: header
@@ -7039,13 +7167,13 @@ components:
       description: Needs `to` or its other name, `to_phone`.
       properties:
         to: { $ref: "#/components/schemas/PhoneInput" }
-        to_phone: { $ref: "#/components/schemas/PhoneInput" }
         message:
           {
             type: string,
             maxLength: 65536,
             description: "The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own.",
           }
+        to_phone: { $ref: "#/components/schemas/PhoneInput" }
         text: { type: string, maxLength: 65536, description: Another name for `message`. }
         messageType:
           type: string
@@ -7199,16 +7327,16 @@ components:
       type: object
       description: Needs `to` or `to_phone`. `from_phone`, or `from`, picks the sending number.
       properties:
-        from_phone: { $ref: "#/components/schemas/PhoneInput" }
-        from: { $ref: "#/components/schemas/PhoneInput" }
         to: { $ref: "#/components/schemas/PhoneInput" }
-        to_phone: { $ref: "#/components/schemas/PhoneInput" }
         message:
           {
             type: string,
             maxLength: 65536,
             description: "The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own.",
           }
+        from_phone: { $ref: "#/components/schemas/PhoneInput" }
+        from: { $ref: "#/components/schemas/PhoneInput" }
+        to_phone: { $ref: "#/components/schemas/PhoneInput" }
         text: { type: string, maxLength: 65536, description: Another name for `message`. }
         messageType:
           type: string
@@ -7363,18 +7491,17 @@ components:
       description: Needs `to` or `to_phone`.
       required: [messageId]
       properties:
-        priority: { $ref: "#/components/schemas/Priority" }
         to: { $ref: "#/components/schemas/PhoneInput" }
         to_phone: { $ref: "#/components/schemas/PhoneInput" }
         messageId: { type: string, minLength: 1, maxLength: 128, description: The message to react to. }
         emoji: { type: string, maxLength: 32, description: Empty or left out removes the reaction. }
         fromMe: { type: boolean, description: Whether the account wrote that message. }
+        priority: { $ref: "#/components/schemas/Priority" }
     AutoReactionBody:
       type: object
       description: Needs `to` or `to_phone`. `from_phone`, or `from`, picks the reacting number.
       required: [messageId]
       properties:
-        priority: { $ref: "#/components/schemas/Priority" }
         from_phone: { $ref: "#/components/schemas/PhoneInput" }
         from: { $ref: "#/components/schemas/PhoneInput" }
         to: { $ref: "#/components/schemas/PhoneInput" }
@@ -7382,6 +7509,7 @@ components:
         messageId: { type: string, minLength: 1, maxLength: 128, description: The message to react to. }
         emoji: { type: string, maxLength: 32, description: Empty or left out removes the reaction. }
         fromMe: { type: boolean, description: Whether the account wrote that message. }
+        priority: { $ref: "#/components/schemas/Priority" }
     MessageKey:
       type: object
       required: [remoteJid, fromMe, id]
@@ -7570,6 +7698,30 @@ components:
           enum: [view_once, absent, undecryptable, phone_only, null]
           description: Why a placeholder has no content.
         topics: { type: array, items: { type: string }, description: From the topic rules that its text matched. }
+    AlertPayload:
+      type: object
+      description: What the alerts webhook receives.
+      required: [event, instance_id, text, content, timestamp]
+      properties:
+        event: { type: string, enum: [antiban_risk_change, queue_held, queue_cleared] }
+        instance_id: { type: string }
+        text: { type: string, description: "The instance's name and what happened, where Slack and Telegram read it." }
+        content: { type: string, description: "The same, where Discord reads it." }
+        timestamp: { type: string, format: date-time }
+        old_risk: { $ref: "#/components/schemas/Risk" }
+        new_risk: { $ref: "#/components/schemas/Risk" }
+        score: { type: integer, description: "With `antiban_risk_change`, as are the two risks." }
+        scope: { $ref: "#/components/schemas/HeldScope" }
+        rule:
+          {
+            type: string,
+            description: "What holds the queue. With `queue_held` and `queue_cleared`, as are `scope`, `setting` and `since`.",
+          }
+        setting:
+          { type: string, nullable: true, description: "The setting or request that changes the rule, if any does." }
+        since: { type: string, format: date-time }
+        waiting: { type: integer, description: "With `queue_held`, the messages that are due." }
+        seconds: { type: integer, description: "With `queue_cleared`, how long the hold lasted." }
     WebhookConfig:
       type: object
       required: [success, instanceWebhookUrl, effectiveWebhookUrl, usingGlobalDefault]
@@ -8503,7 +8655,7 @@ components:
         queued: { type: integer, description: Outgoing messages that WhatsApp has not acknowledged yet. }
     LinkProgress:
       type: object
-      required: [state, phone, pairingCode, qrCode, stoppedBy, expiresAt]
+      required: [state, phone, pairingCode, pairingPhone, qrCode, stoppedBy, expiresAt]
       properties:
         state: { type: string, enum: [idle, pairing, linked] }
         phone:
@@ -8513,6 +8665,7 @@ components:
             description: The only number that this link pairs. Null lets the visitor choose.,
           }
         pairingCode: { type: string, nullable: true }
+        pairingPhone: { type: string, nullable: true, description: The number that `pairingCode` was given for. }
         qrCode: { type: string, nullable: true, description: A PNG as a data URL. }
         stoppedBy:
           { type: string, nullable: true, description: "While idle, the `code` of the last `DisconnectReason`." }
@@ -8525,11 +8678,18 @@ components:
         link: { $ref: "#/components/schemas/LinkProgress" }
     Branding:
       type: object
-      required: [name, logo, color]
+      required: [name, logo, color, language, returnUrl]
       properties:
         name: { type: string, nullable: true }
         logo: { type: string, nullable: true, description: A data URL. }
         color: { type: string, nullable: true }
+        language: { $ref: "#/components/schemas/LinkLanguage" }
+        returnUrl: { type: string, nullable: true }
+    LinkLanguage:
+      type: string
+      nullable: true
+      enum: [en, pt, es, fr, de, id, hi, ar, null]
+      description: The language in which the link page opens. Null follows the visitor's browser.
     BrandingAnswer:
       type: object
       required: [success, branding]

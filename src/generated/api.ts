@@ -1776,7 +1776,7 @@ export interface paths {
         };
         /**
          * Get the brand that a link shows
-         * @description Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant.
+         * @description Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant. It also answers for an expired or used link, so that the page can say so in the tenant's language.
          */
         get: operations["getLinkBranding"];
         put?: never;
@@ -1796,7 +1796,7 @@ export interface paths {
         };
         /**
          * Get a tenant's branding
-         * @description The name, logo and colour on the tenant's link pages.
+         * @description The name, logo, colour, language and return address of the tenant's link pages.
          */
         get: operations["getBranding"];
         /**
@@ -4272,9 +4272,9 @@ export interface components {
         /** @description Needs `to` or its other name, `to_phone`. */
         SendMessageBody: {
             to?: components["schemas"]["PhoneInput"];
-            to_phone?: components["schemas"]["PhoneInput"];
             /** @description The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own. */
             message?: string;
+            to_phone?: components["schemas"]["PhoneInput"];
             /** @description Another name for `message`. */
             text?: string;
             /**
@@ -4364,12 +4364,12 @@ export interface components {
         };
         /** @description Needs `to` or `to_phone`. `from_phone`, or `from`, picks the sending number. */
         AutoSendBody: {
-            from_phone?: components["schemas"]["PhoneInput"];
-            from?: components["schemas"]["PhoneInput"];
             to?: components["schemas"]["PhoneInput"];
-            to_phone?: components["schemas"]["PhoneInput"];
             /** @description The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own. */
             message?: string;
+            from_phone?: components["schemas"]["PhoneInput"];
+            from?: components["schemas"]["PhoneInput"];
+            to_phone?: components["schemas"]["PhoneInput"];
             /** @description Another name for `message`. */
             text?: string;
             /**
@@ -4459,7 +4459,6 @@ export interface components {
         };
         /** @description Needs `to` or `to_phone`. */
         ReactionBody: {
-            priority?: components["schemas"]["Priority"];
             to?: components["schemas"]["PhoneInput"];
             to_phone?: components["schemas"]["PhoneInput"];
             /** @description The message to react to. */
@@ -4468,10 +4467,10 @@ export interface components {
             emoji?: string;
             /** @description Whether the account wrote that message. */
             fromMe?: boolean;
+            priority?: components["schemas"]["Priority"];
         };
         /** @description Needs `to` or `to_phone`. `from_phone`, or `from`, picks the reacting number. */
         AutoReactionBody: {
-            priority?: components["schemas"]["Priority"];
             from_phone?: components["schemas"]["PhoneInput"];
             from?: components["schemas"]["PhoneInput"];
             to?: components["schemas"]["PhoneInput"];
@@ -4482,6 +4481,7 @@ export interface components {
             emoji?: string;
             /** @description Whether the account wrote that message. */
             fromMe?: boolean;
+            priority?: components["schemas"]["Priority"];
         };
         MessageKey: {
             remoteJid: string;
@@ -4657,6 +4657,33 @@ export interface components {
             missing?: "view_once" | "absent" | "undecryptable" | "phone_only" | null;
             /** @description From the topic rules that its text matched. */
             topics?: string[];
+        };
+        /** @description What the alerts webhook receives. */
+        AlertPayload: {
+            /** @enum {string} */
+            event: "antiban_risk_change" | "queue_held" | "queue_cleared";
+            instance_id: string;
+            /** @description The instance's name and what happened, where Slack and Telegram read it. */
+            text: string;
+            /** @description The same, where Discord reads it. */
+            content: string;
+            /** Format: date-time */
+            timestamp: string;
+            old_risk?: components["schemas"]["Risk"];
+            new_risk?: components["schemas"]["Risk"];
+            /** @description With `antiban_risk_change`, as are the two risks. */
+            score?: number;
+            scope?: components["schemas"]["HeldScope"];
+            /** @description What holds the queue. With `queue_held` and `queue_cleared`, as are `scope`, `setting` and `since`. */
+            rule?: string;
+            /** @description The setting or request that changes the rule, if any does. */
+            setting?: string | null;
+            /** Format: date-time */
+            since?: string;
+            /** @description With `queue_held`, the messages that are due. */
+            waiting?: number;
+            /** @description With `queue_cleared`, how long the hold lasted. */
+            seconds?: number;
         };
         WebhookConfig: {
             success: boolean;
@@ -5412,6 +5439,8 @@ export interface components {
             /** @description The only number that this link pairs. Null lets the visitor choose. */
             phone: string | null;
             pairingCode: string | null;
+            /** @description The number that `pairingCode` was given for. */
+            pairingPhone: string | null;
             /** @description A PNG as a data URL. */
             qrCode: string | null;
             /** @description While idle, the `code` of the last `DisconnectReason`. */
@@ -5431,7 +5460,14 @@ export interface components {
             /** @description A data URL. */
             logo: string | null;
             color: string | null;
+            language: components["schemas"]["LinkLanguage"];
+            returnUrl: string | null;
         };
+        /**
+         * @description The language in which the link page opens. Null follows the visitor's browser.
+         * @enum {string|null}
+         */
+        LinkLanguage: "en" | "pt" | "es" | "fr" | "de" | "id" | "hi" | "ar" | null;
         BrandingAnswer: {
             success: boolean;
             branding: components["schemas"]["Branding"];
@@ -6154,6 +6190,12 @@ export interface components {
         cursor: string;
         /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
         idempotencyKey: string;
+        /** @description The same on every try, so drop a repeat by it. */
+        webhookId: string;
+        /** @description When this try was made, in Unix seconds. */
+        webhookTimestamp: string;
+        /** @description A Standard Webhooks signature. For a day after a secret is rotated there are two, with a space between them. */
+        webhookSignature: string;
         /** @description What follows the last slash of a `linkUrl`. */
         linkToken: string;
         /** @description A phone number with its country code, or the JID of a contact, group or channel. */
@@ -9851,6 +9893,9 @@ export interface operations {
                     logo?: string | null;
                     /** @description As #rrggbb. */
                     color?: string | null;
+                    language?: components["schemas"]["LinkLanguage"];
+                    /** @description An http or https address without a password, to which the link page offers the way back. The page adds `instanceId` and `linked` to its query. */
+                    returnUrl?: string | null;
                 };
             };
         };

@@ -83,11 +83,28 @@ await t.test('a link outlives a restart, but not its time or a suspension', asyn
   const { services } = world.gateway
   const old = await newLink(services, services.instances.get('lasting'), null, -1)
   t.match(await visit(old.linkUrl).start(), { status: 410, body: { code: 'link_expired' } })
+  t.equal((await ok(visit(old.linkUrl).brand())).branding.name, 'Harbour Clinic', 'an expired link keeps its brand')
 
   await ok(world.api.put(tenant.path, { suspended: true }))
-  t.equal((await page.start()).status, 403)
+  for (const call of [page.start, page.brand]) t.equal((await call()).status, 403)
   await ok(world.api.put(tenant.path, { suspended: false }))
 })
+
+await t.test(
+  "a code comes with its number, in whatever digits it was typed, and not to another number's link",
+  async (t) => {
+    const page = visit(await unlinked('digits'))
+    for (const [phone, pairingPhone] of [
+      ['+٤٤ ٧٧٠٠ ٩٠٠٥٠١', '447700900501'],
+      ['+४४ ७७०० ९००५०२', '447700900502'],
+    ]) {
+      t.match((await ok(page.start({ phone }))).link, { phone: null, pairingCode: /-/, pairingPhone })
+    }
+    const { linkUrl } = await ok(tenant.api.post('/api/instances/digits/link-url', { phone: '447700900503' }))
+    t.has((await ok(visit(linkUrl).look())).link, { pairingCode: null, pairingPhone: null })
+    t.equal((await ok(page.start())).link.pairingPhone, null)
+  },
+)
 
 await t.test('a visitor can ask for only so many codes', async (t) => {
   const page = visit(await unlinked('eager'))
@@ -96,24 +113,46 @@ await t.test('a visitor can ask for only so many codes', async (t) => {
   t.match(await page.start({ phone }), { status: 429, headers: { 'retry-after': /^\d+$/ } })
 })
 
-await t.test("a link shows its tenant's brand, and a logo must be a small raster image", async (t) => {
-  const page = visit(await unlinked('branded'))
-  t.strictSame((await ok(page.brand())).branding, { name: 'Harbour Clinic', logo: null, color: null })
-  const brand = { name: 'Harbour', logo: `data:image/png;base64,${PIXEL}`, color: '#1d4ed8' }
-  await ok(tenant.api.put('/api/branding', brand))
-  for (const bad of [
-    { logo: 'https://example.com/logo.png' },
-    { logo: `data:image/svg+xml;base64,${btoa('<svg/>')}` },
-    { logo: `data:image/png;base64,${btoa('<html>')}` },
-    { logo: brand.logo.replace('==', 'A'.repeat(150_000)) },
-    { color: 'red; background: url(x)' },
-  ]) {
-    t.match(await tenant.api.put('/api/branding', bad), { status: 400, body: { error: Object.keys(bad)[0] } })
-  }
-  await ok(world.api.put(`/api/branding?tenantId=${tenant.id}`, { color: null }))
-  t.strictSame((await ok(page.brand())).branding, { ...brand, color: null })
-  t.equal((await ok(world.api.get('/api/branding'))).branding.name, null)
-})
+await t.test(
+  "a link shows its tenant's brand, whose logo must be a small raster image and whose way back a web address",
+  async (t) => {
+    const page = visit(await unlinked('branded'))
+    t.strictSame((await ok(page.brand())).branding, {
+      name: 'Harbour Clinic',
+      logo: null,
+      color: null,
+      language: null,
+      returnUrl: null,
+    })
+    const brand = {
+      name: 'Harbour',
+      logo: `data:image/png;base64,${PIXEL}`,
+      color: '#1d4ed8',
+      language: 'pt',
+      returnUrl: 'https://example.com/done?plan=1',
+    }
+    await ok(tenant.api.put('/api/branding', brand))
+    for (const bad of [
+      { logo: 'https://example.com/logo.png' },
+      { logo: `data:image/svg+xml;base64,${btoa('<svg/>')}` },
+      { logo: `data:image/png;base64,${btoa('<html>')}` },
+      { logo: brand.logo.replace('==', 'A'.repeat(150_000)) },
+      { color: 'red; background: url(x)' },
+      { language: 'tlh' },
+      { returnUrl: 'javascript://example.com/%0Aalert(1)' },
+      { returnUrl: 'data:text/html,hello' },
+      { returnUrl: '//example.com' },
+      { returnUrl: 'https://bank.example.com@example.com' },
+    ]) {
+      t.match(await tenant.api.put('/api/branding', bad), { status: 400, body: { error: Object.keys(bad)[0] } })
+    }
+    await ok(world.api.put(`/api/branding?tenantId=${tenant.id}`, { color: null }))
+    t.strictSame((await ok(page.brand())).branding, { ...brand, color: null })
+    const cleared = await ok(tenant.api.put('/api/branding', { language: null, returnUrl: '' }))
+    t.strictSame(cleared.branding, { ...brand, color: null, language: null, returnUrl: null })
+    t.equal((await ok(world.api.get('/api/branding'))).branding.name, null)
+  },
+)
 
 await t.test('the overview counts traffic, webhook trouble and the queue of what a key covers', async (t) => {
   const shop = await world.link({ api: tenant.api, answer: () => new Respond(500) })

@@ -30,6 +30,11 @@ t.test('every operation is named, tagged, described and lists its path parameter
   t.equal(spec.info.version, packageVersion())
 })
 
+t.test('every tag is in exactly one group, since /docs hides one that is in none', async (t) => {
+  const grouped = spec['x-tagGroups'].flatMap(({ tags }) => tags)
+  t.strictSame(grouped.sort(), spec.tags.map(({ name }) => name).sort())
+})
+
 t.test('an operation is documented as needing no key exactly when it is open', async (t) => {
   const names = (list) => list.map(({ operationId }) => operationId).sort()
   t.strictSame(
@@ -56,6 +61,10 @@ t.test('every request body has an example, and every example is valid', async (t
     const { example, examples = { only: { value: example } } } = source.requestBody.content['application/json']
     for (const { value } of Object.values(examples))
       t.doesNotThrow(() => checkValue(operationId, body, value), operationId)
+  }
+  for (const [name, { post }] of Object.entries(spec['x-webhooks'])) {
+    const { schema, example } = post.requestBody.content['application/json']
+    if (example) t.doesNotThrow(() => checkValue(name, schema, example), name)
   }
   for (const [name, { example }] of Object.entries(spec.components.schemas)) {
     if (example) t.doesNotThrow(() => checkSchema(name, example), name)

@@ -36,7 +36,8 @@ export class Visits {
 
   constructor(private readonly needs: VisitsNeeds) {}
 
-  async admit(instanceId: string, token: string, address: string): Promise<Visit> {
+  /** A link that this gateway signed, whether or not it can still pair. */
+  async recognise(instanceId: string, token: string, address: string): Promise<Visit> {
     const { instances, tenants, values, rateLimits } = this.needs
     const key = await signingKey(values)
     const instance = instances.get(instanceId)
@@ -45,8 +46,13 @@ export class Visits {
       readToken(key, instance ?? NOBODY, token),
     )
     if (!instance || !claims) throw notFound('Link')
-    if (claims.expiresAt <= Date.now()) throw new Refusal(410, 'link_expired', 'This link has expired', ASK_AGAIN)
     if (tenants.get(instance.tenantId)?.suspended) throw forbidden('tenant_suspended', 'This link is not available')
+    return { instance, claims }
+  }
+
+  async admit(instanceId: string, token: string, address: string): Promise<Visit> {
+    const { instance, claims } = await this.recognise(instanceId, token, address)
+    if (claims.expiresAt <= Date.now()) throw new Refusal(410, 'link_expired', 'This link has expired', ASK_AGAIN)
     if (!instance.link.linked && (await this.#connectedSince(instance, claims.issuedAt))) {
       throw new Refusal(410, 'link_used', 'This link has been used already', ASK_AGAIN)
     }

@@ -9,12 +9,15 @@ import { DEFAULT_TENANT } from '../../records/tenants/tenants.js'
 import type { Context, Handlers, Schemas } from '../binding.js'
 import type { Services } from '../services.js'
 
-function progress({ instance: { link }, claims }: Visit): Schemas['LinkProgress'] {
+function progress({ instance: { link, settings }, claims }: Visit): Schemas['LinkProgress'] {
   const waiting = link.status === 'disconnected' ? 'idle' : 'pairing'
+  // Someone else may be pairing another number, whose code is of no use to a link that names its own.
+  const pairingCode = !claims.phone || claims.phone === settings.pairedAs ? link.pairingCode : null
   return {
     state: link.linked ? 'linked' : waiting,
     phone: claims.phone,
-    pairingCode: link.pairingCode,
+    pairingCode,
+    pairingPhone: pairingCode ? settings.pairedAs : null,
     qrCode: claims.phone ? null : link.qrCode,
     stoppedBy: link.linked || waiting === 'pairing' ? null : (link.disconnectReason?.code ?? null),
     expiresAt: iso(claims.expiresAt),
@@ -53,8 +56,8 @@ export function linkPageHandlers(services: Services) {
       return { success: true, link: progress(visit) }
     },
 
-    async getLinkBranding(context) {
-      const { tenantId } = (await admit(context)).instance
+    async getLinkBranding({ params, headers, request }) {
+      const { tenantId } = (await visits.recognise(params.instanceId, headers['X-Link-Token'], request.ip)).instance
       const branding = await readBranding(values, tenantId)
       const ownName = tenantId === DEFAULT_TENANT ? null : tenants.require(tenantId).name
       return { success: true, branding: { ...branding, name: branding.name ?? ownName } }

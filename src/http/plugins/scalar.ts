@@ -31,10 +31,13 @@ export async function buildScalar(revealsKey: boolean): Promise<FastifyInstance>
   })
   await docs.register(scalar, {
     routePrefix: '/docs',
-    // Each of these would otherwise reach out to Scalar's own servers.
     configuration: {
       url: '../openapi.json',
       pageTitle: 'wagate API',
+      // The spec lists first the fields that most requests need.
+      orderSchemaPropertiesBy: 'preserve',
+      orderRequiredPropertiesFirst: false,
+      // Each of the rest would otherwise reach out to Scalar's own servers.
       withDefaultFonts: false,
       telemetry: false,
       proxyUrl: '',
