@@ -1917,6 +1917,7 @@ paths:
                   success: { type: boolean }
                   settings: { $ref: "#/components/schemas/AntiBanSettings" }
                   health: { $ref: "#/components/schemas/AntiBanHealth" }
+                  inForce: { $ref: "#/components/schemas/Allowances" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
@@ -1943,6 +1944,7 @@ paths:
                   success: { type: boolean }
                   settings: { $ref: "#/components/schemas/AntiBanSettings" }
                   health: { $ref: "#/components/schemas/AntiBanHealth" }
+                  inForce: { $ref: "#/components/schemas/Allowances" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -2606,6 +2608,76 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
 
+  /api/usage/monthly:
+    get:
+      operationId: getMonthlyUsage
+      tags: [Tenants]
+      summary: Get a month's usage, for billing
+      description: >-
+        Messages of one UTC month by tenant and number, busiest first, with each tenant's quota. Numbers that have since been deleted are included.
+        Keys for one instance are refused.
+      x-access: tenant
+      parameters:
+        - name: month
+          in: query
+          description: As YYYY-MM. The present month when left out.
+          schema: { type: string, maxLength: 32, example: 2027-03 }
+        - name: tenantId
+          in: query
+          description: "For the operator: only this tenant. Other keys always get their own."
+          schema: { type: string, minLength: 1, maxLength: 64 }
+        - name: format
+          in: query
+          description: "`csv` gives a line for each number. A text that a spreadsheet would take for a formula gets an apostrophe in front."
+          schema: { type: string, enum: [json, csv], default: json }
+      responses:
+        "200":
+          description: The month.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, month, tenants, totals]
+                properties:
+                  success: { type: boolean }
+                  month: { type: string }
+                  tenants: { type: array, items: { $ref: "#/components/schemas/TenantMonth" } }
+                  totals:
+                    type: object
+                    required: [sent, received]
+                    properties: { sent: { type: integer }, received: { type: integer } }
+            text/csv: { schema: { type: string } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/usage/at-quota:
+    get:
+      operationId: listTenantsAtQuota
+      tags: [Tenants]
+      summary: List the tenants that have used their quota
+      description: They can send nothing more this month. Any key may ask, and all but the operator's learn only of their own tenant.
+      x-staff: true
+      responses:
+        "200":
+          description: The tenants, by name.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, tenants]
+                properties:
+                  success: { type: boolean }
+                  tenants:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, name]
+                      properties: { id: { type: string }, name: { type: string } }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
   /api/keys:
     get:
       operationId: listKeys
@@ -2966,6 +3038,20 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/BrandingAnswer" } } }
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
+  /api/me/branding:
+    get:
+      operationId: getOwnBranding
+      tags: [Link page]
+      summary: Get the brand that this key's console shows
+      description: Any key may ask. Without a name in the branding it gives the tenant's own, and none for the default tenant.
+      x-staff: true
+      responses:
+        "200":
+          description: The branding.
+          content: { application/json: { schema: { $ref: "#/components/schemas/BrandingAnswer" } } }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
   /api/branding:
     get:
       operationId: getBranding
@@ -6266,6 +6352,10 @@ components:
           nullable: true
           description: "`XXXX-XXXX` while a code waits to be typed. Null for read-only keys."
         connectedPhone: { type: string, nullable: true }
+        lastPhone:
+          type: string
+          nullable: true
+          description: The number that last logged in. It stays while the instance is offline, logged out or banned.
         connectedAt: { type: string, nullable: true, format: date-time }
         disconnectReason: { $ref: "#/components/schemas/DisconnectReason" }
         webhookUrl: { type: string, description: Empty when the instance has none of its own. }
@@ -6321,6 +6411,7 @@ components:
           description: "The older switch: true picks `notification-balanced`, or `notification-max` when typing is off. A `behaviorProfile` in the same request wins."
     AntiBanSettings:
       type: object
+      description: The chat limits always apply. The message limits apply only while anti-ban v2 is off, or when they are custom.
       required: [preset, messagesPerHour, messagesPerDay, uniqueChatsPerHour, uniqueChatsPerDay]
       properties:
         preset: { type: string, enum: [conservative, balanced, aggressive, custom] }
@@ -8643,6 +8734,32 @@ components:
               description: How far back a WebSocket can resume.
             auditDays: { type: integer, minimum: 1, maximum: 36500 }
             presenceDays: { type: integer, minimum: 1, maximum: 36500 }
+    TenantMonth:
+      type: object
+      required: [id, name, quota, quotaReached, sent, received, instances]
+      properties:
+        id: { type: string }
+        name: { type: string }
+        quota:
+          type: integer
+          nullable: true
+          description: "`maxMessagesPerMonth` as it stood at the month's end, or stands now. Null is no limit."
+        quotaReached: { type: boolean }
+        sent: { type: integer }
+        received: { type: integer }
+        instances:
+          type: array
+          description: Those that existed in the month and have ever been linked, idle ones included.
+          items:
+            type: object
+            required: [id, name, phone, deleted, sent, received]
+            properties:
+              id: { type: string }
+              name: { type: string }
+              phone: { type: string, nullable: true, description: The number that it was last linked to. }
+              deleted: { type: boolean }
+              sent: { type: integer }
+              received: { type: integer }
     InstanceFigures:
       type: object
       required: [id, sentToday, receivedToday, failingDeliveries, deadDeliveries, queued]

@@ -5,6 +5,7 @@ import { newId } from '../platform/base/tokens.js'
 import type { Tx } from '../platform/db/store.js'
 import { removeAll } from '../records/archive/removal.js'
 import { actsFor, type Caller, maySee } from '../records/tenants/caller.js'
+import { rememberDeleted } from '../records/tenants/monthly-usage.js'
 import type { Core } from './core.js'
 import type { Notice } from './instance/instance.js'
 import { Instance } from './instance/instance.js'
@@ -148,8 +149,8 @@ export class Registry {
   }
 
   /**
-   * Logs the number out and deletes all that is stored for it, bar its usage. Gives the number if its phone may still
-   * list the gateway.
+   * Logs the number out and deletes all that is stored for it, bar its usage and the name to bill it under. Gives the
+   * number if its phone may still list the gateway.
    */
   remove(instance: Instance): Promise<string[]> {
     return this.#change(instance.id, () => this.#remove(instance))
@@ -191,6 +192,7 @@ export class Registry {
       while (await this.#deleteBatch(table, instance.id));
     }
     await store.write(async (tx) => {
+      await rememberDeleted(tx, instance.id)
       // The row first: an upload that holds it is waited for, and its file is then found.
       await tx.db.deleteFrom('instances').where('id', '=', instance.id).execute()
       await media.forget(tx, { instanceId: instance.id })

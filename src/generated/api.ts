@@ -1543,6 +1543,46 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/usage/monthly": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get a month's usage, for billing
+         * @description Messages of one UTC month by tenant and number, busiest first, with each tenant's quota. Numbers that have since been deleted are included. Keys for one instance are refused.
+         */
+        get: operations["getMonthlyUsage"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/usage/at-quota": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List the tenants that have used their quota
+         * @description They can send nothing more this month. Any key may ask, and all but the operator's learn only of their own tenant.
+         */
+        get: operations["listTenantsAtQuota"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/keys": {
         parameters: {
             query?: never;
@@ -1779,6 +1819,26 @@ export interface paths {
          * @description Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant. It also answers for an expired or used link, so that the page can say so in the tenant's language.
          */
         get: operations["getLinkBranding"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/me/branding": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get the brand that this key's console shows
+         * @description Any key may ask. Without a name in the branding it gives the tenant's own, and none for the default tenant.
+         */
+        get: operations["getOwnBranding"];
         put?: never;
         post?: never;
         delete?: never;
@@ -3617,6 +3677,8 @@ export interface components {
             /** @description `XXXX-XXXX` while a code waits to be typed. Null for read-only keys. */
             pairingCode: string | null;
             connectedPhone: string | null;
+            /** @description The number that last logged in. It stays while the instance is offline, logged out or banned. */
+            lastPhone?: string | null;
             /** Format: date-time */
             connectedAt: string | null;
             disconnectReason: components["schemas"]["DisconnectReason"];
@@ -3667,6 +3729,7 @@ export interface components {
             /** @description The older switch: true picks `notification-balanced`, or `notification-max` when typing is off. A `behaviorProfile` in the same request wins. */
             phoneNotificationsEnabled?: boolean;
         };
+        /** @description The chat limits always apply. The message limits apply only while anti-ban v2 is off, or when they are custom. */
         AntiBanSettings: {
             /** @enum {string} */
             preset: "conservative" | "balanced" | "aggressive" | "custom";
@@ -5421,6 +5484,25 @@ export interface components {
                 auditDays?: number;
                 presenceDays?: number;
             };
+        };
+        TenantMonth: {
+            id: string;
+            name: string;
+            /** @description `maxMessagesPerMonth` as it stood at the month's end, or stands now. Null is no limit. */
+            quota: number | null;
+            quotaReached: boolean;
+            sent: number;
+            received: number;
+            /** @description Those that existed in the month and have ever been linked, idle ones included. */
+            instances: {
+                id: string;
+                name: string;
+                /** @description The number that it was last linked to. */
+                phone: string | null;
+                deleted: boolean;
+                sent: number;
+                received: number;
+            }[];
         };
         InstanceFigures: {
             id: string;
@@ -8434,6 +8516,7 @@ export interface operations {
                         success: boolean;
                         settings: components["schemas"]["AntiBanSettings"];
                         health: components["schemas"]["AntiBanHealth"];
+                        inForce?: components["schemas"]["Allowances"];
                     };
                 };
             };
@@ -8473,6 +8556,7 @@ export interface operations {
                         success: boolean;
                         settings: components["schemas"]["AntiBanSettings"];
                         health: components["schemas"]["AntiBanHealth"];
+                        inForce?: components["schemas"]["Allowances"];
                     };
                 };
             };
@@ -9366,6 +9450,74 @@ export interface operations {
             "4XX": components["responses"]["Refused"];
         };
     };
+    getMonthlyUsage: {
+        parameters: {
+            query?: {
+                /** @description As YYYY-MM. The present month when left out. */
+                month?: string;
+                /** @description For the operator: only this tenant. Other keys always get their own. */
+                tenantId?: string;
+                /** @description `csv` gives a line for each number. A text that a spreadsheet would take for a formula gets an apostrophe in front. */
+                format?: "json" | "csv";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The month. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        month: string;
+                        tenants: components["schemas"]["TenantMonth"][];
+                        totals: {
+                            sent: number;
+                            received: number;
+                        };
+                    };
+                    "text/csv": string;
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listTenantsAtQuota: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The tenants, by name. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        tenants: {
+                            id: string;
+                            name: string;
+                        }[];
+                    };
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
     listKeys: {
         parameters: {
             query?: {
@@ -9827,6 +9979,28 @@ export interface operations {
                 /** @description The id of an instance. */
                 instanceId: components["parameters"]["instanceId"];
             };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The branding. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BrandingAnswer"];
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    getOwnBranding: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
             cookie?: never;
         };
         requestBody?: never;

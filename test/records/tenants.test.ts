@@ -1,3 +1,4 @@
+import { parse } from 'csv-parse/sync'
 import { sql } from 'kysely'
 import t from 'tap'
 import { ok } from '../support/client.js'
@@ -59,6 +60,74 @@ await t.test('usage counts each message once, stops at the quota, and outlives t
   t.same(report.totals, { sent: 4, received: 2 })
   t.match(report.usage, [{ tenantId: tenant.id, day: /^\d{4}-\d\d-\d\d$/, activeInstances: 1 }])
   t.same(await ok(world.api.get(`/api/usage?tenantId=${tenant.id}`)), report)
+})
+
+await t.test('a month is billed by tenant and number', async (t) => {
+  const tenant = await newTenant(world, { name: '=1+1', maxMessagesPerMonth: 2 })
+  const shop = await world.link({ api: tenant.api, onboard: { name: '@Café, "north"' } })
+  const { api: forShop } = await newKey(world, tenant.api, { instanceId: shop.id })
+  const billed = async (query = '') => (await ok(tenant.api.get(`/api/usage/monthly${query}`))).tenants
+  const atQuota = async (api) => (await ok(api.get('/api/usage/at-quota'))).tenants
+  const customer = world.customer()
+  await customer.send(shop.phone, 'hello')
+  await shop.hook.waitFor('hello')
+  await ok(shop.send(customer, 'one'))
+  t.same(await atQuota(forShop), [])
+  await ok(shop.send(customer, 'two'))
+  const line = { id: shop.id, name: '@Café, "north"', phone: shop.phone, deleted: false, sent: 2, received: 1 }
+  const full = { id: tenant.id, name: '=1+1', quota: 2, quotaReached: true, sent: 2, received: 1 }
+
+  await t.test('against the quota', async (t) => {
+    t.strictSame(await billed(), [{ ...full, instances: [line] }])
+    t.strictSame(await atQuota(forShop), [{ id: tenant.id, name: '=1+1' }])
+    t.ok((await atQuota(world.api)).some(({ id }) => id === tenant.id))
+  })
+
+  await t.test('a past month keeps its quota and its deleted number, also when the id is used again', async (t) => {
+    const created_at = Date.parse('2024-02-10')
+    await world.gateway.services.store.write(async ({ db }) => {
+      await db.updateTable('usage').set({ day: '2024-02-29' }).where('tenant_id', '=', tenant.id).execute()
+      await db.updateTable('instances').set({ created_at }).where('id', '=', shop.id).execute()
+    })
+    t.same(await atQuota(forShop), [])
+    for (const maxMessagesPerMonth of [50, null]) await ok(world.api.put(tenant.path, { maxMessagesPerMonth }))
+    await ok(shop.delete())
+    await ok(tenant.api.post('/api/instances', { id: shop.id, name: 'Another shop' }))
+    t.strictSame(await billed('?month=2024-02'), [{ ...full, instances: [{ ...line, deleted: true }] }])
+    t.match(await billed(), [{ quota: null, quotaReached: false, sent: 0, instances: [{ deleted: true, sent: 0 }] }])
+    t.strictSame(await billed('?month=2024-01'), [])
+    t.match(await ok(world.api.get('/api/usage/monthly?month=2024-02')), { totals: { sent: 2, received: 1 } })
+  })
+
+  await t.test('as CSV, in which no name is a formula', async (t) => {
+    const { headers, body } = await tenant.api.get('/api/usage/monthly?month=2024-02&format=csv')
+    t.equal(headers['content-disposition'], 'attachment; filename="usage-2024-02.csv"')
+    t.ok(String(body).startsWith('\uFEFF'))
+    t.strictSame(parse(body, { bom: true }).slice(1), [
+      ['2024-02', tenant.id, "'=1+1", '2', shop.id, `'@Café, "north"`, `'+${shop.phone}`, 'true', '2', '1'],
+    ])
+    for (const name of ['+1', '-1', ' =1', '\t=1']) {
+      const { id } = await newTenant(world, { name })
+      const csv = await ok(world.api.get(`/api/usage/monthly?format=csv&tenantId=${id}`))
+      t.match(parse(csv, { bom: true, columns: true }), [{ tenant: `'${name.trim()}`, sent: '0' }])
+    }
+  })
+
+  for (const month of ['2024-13', '2024-2', '2024-02-01', 'May'])
+    t.match(await tenant.api.get(`/api/usage/monthly?month=${month}`), {
+      status: 400,
+      body: { error: /month such as 2026-01/ },
+    })
+  await ok(world.api.delete(tenant.path))
+})
+
+await t.test('the limits in force are told apart from the legacy ones', async (t) => {
+  const path = `/api/instances/${(await ok(world.api.post('/api/instances', {}))).instance.id}`
+  const daily = async () => (await ok(world.api.get(`${path}/anti-ban`))).inForce.others.perDay.limit
+  t.equal(await daily(), 1500)
+  await ok(world.api.put(`${path}/antiban-v2/config`, { enabled: false }))
+  t.equal(await daily(), 5000)
+  await ok(world.api.delete(path))
 })
 
 await t.test('a suspended tenant is locked out and goes on receiving, and its replies wait', async (t) => {

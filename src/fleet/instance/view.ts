@@ -35,6 +35,7 @@ export function instanceView(instance: Instance, viewer: Viewer) {
     ...connection,
     linked: instance.link.linked,
     connectedPhone: phone,
+    lastPhone: instance.link.phone,
     webhookUrl: settings.webhookUrl ?? '',
     behaviorSettings: behaviorView(settings.behavior),
     antiBanSettings: legacyView(settings.antiBan),

@@ -24,6 +24,7 @@ const limitsAndUse = ({ settings, guard }: Instance) => ({
   success: true,
   settings: legacyView(settings.antiBan),
   health: guard.legacyHealth(),
+  inForce: guard.allowances(),
 })
 
 export function antibanHandlers({ store, http, usage }: Services) {

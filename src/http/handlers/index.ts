@@ -25,6 +25,7 @@ import { subscriptionHandlers } from './subscriptions.js'
 import { systemHandlers } from './system.js'
 import { tenantHandlers } from './tenants.js'
 import { topicHandlers } from './topics.js'
+import { usageHandlers } from './usage.js'
 import { webhookHandlers } from './webhooks.js'
 
 export const allHandlers = (services: Services, tickets: Tickets): Partial<Handlers>[] => [
@@ -40,6 +41,7 @@ export const allHandlers = (services: Services, tickets: Tickets): Partial<Handl
   deliveryHandlers(),
   antibanHandlers(services),
   tenantHandlers(services),
+  usageHandlers(services),
   keyHandlers(services),
   operationHandlers(services),
   systemHandlers(services),

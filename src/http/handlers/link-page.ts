@@ -32,6 +32,12 @@ export function linkPageHandlers(services: Services) {
   const tenantOf = (caller: Caller, named: string | undefined): string =>
     tenants.require(tenantInView(caller, named) ?? caller.tenantId).id
 
+  async function shownBranding(tenantId: string): Promise<Schemas['BrandingAnswer']> {
+    const branding = await readBranding(values, tenantId)
+    const ownName = tenantId === DEFAULT_TENANT ? null : tenants.require(tenantId).name
+    return { success: true, branding: { ...branding, name: branding.name ?? ownName } }
+  }
+
   return {
     async createLinkUrl({ instance, body: { phone, expiresInMinutes } }) {
       if (instance.link.linked) {
@@ -58,10 +64,10 @@ export function linkPageHandlers(services: Services) {
 
     async getLinkBranding({ params, headers, request }) {
       const { tenantId } = (await visits.recognise(params.instanceId, headers['X-Link-Token'], request.ip)).instance
-      const branding = await readBranding(values, tenantId)
-      const ownName = tenantId === DEFAULT_TENANT ? null : tenants.require(tenantId).name
-      return { success: true, branding: { ...branding, name: branding.name ?? ownName } }
+      return shownBranding(tenantId)
     },
+
+    getOwnBranding: ({ caller }) => shownBranding(caller.tenantId),
 
     getBranding: async ({ caller, query }) => ({
       success: true,

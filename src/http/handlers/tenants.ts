@@ -1,7 +1,6 @@
 import { deletionAnswer } from '../../fleet/link/unlink.js'
 import { forgetBranding } from '../../fleet/link-page/branding.js'
 import { iso } from '../../platform/base/time.js'
-import { tenantInView } from '../../records/tenants/caller.js'
 import type { Tenant } from '../../records/tenants/tenants.js'
 import type { Handlers, Schemas } from '../binding.js'
 import type { Services } from '../services.js'
@@ -12,7 +11,7 @@ export const tenantView = async (fleet: Services['fleet'], tenant: Tenant): Prom
   createdAt: iso(tenant.createdAt),
 })
 
-export const tenantHandlers = ({ tenants, keys, usage, fleet, media, subscriptions }: Services) =>
+export const tenantHandlers = ({ tenants, keys, fleet, media, subscriptions }: Services) =>
   ({
     async listTenants({ query }) {
       const { items, nextCursor } = tenants.list(query)
@@ -47,11 +46,5 @@ export const tenantHandlers = ({ tenants, keys, usage, fleet, media, subscriptio
       })
       subscriptions.forget((subscription) => subscription.tenantId === tenantId)
       return { success: true, ...deletionAnswer('Tenant deleted', stillListed) }
-    },
-
-    async getUsage({ query, caller }) {
-      const tenantId = tenantInView(caller, query.tenantId)
-      if (tenantId) tenants.require(tenantId)
-      return { success: true, ...(await usage.report({ ...query, tenantId })) }
     },
   }) satisfies Partial<Handlers>

@@ -31,3 +31,6 @@ export function spoken(ms: number): string {
   if (ms < 90 * SECOND) return `${Math.ceil(ms / SECOND)} s`
   return ms < 90 * MINUTE ? `${Math.round(ms / MINUTE)} min` : `${Math.round(ms / HOUR)} h`
 }
+
+/** The UTC month as YYYY-MM. */
+export const monthOf = (at: number): string => iso(at).slice(0, 7)

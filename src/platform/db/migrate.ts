@@ -12,6 +12,7 @@ import * as priority from './migrations/009-priority.js'
 import * as holds from './migrations/010-holds.js'
 import * as eventIds from './migrations/011-event-ids.js'
 import * as commitMarks from './migrations/012-commit-marks.js'
+import * as billing from './migrations/013-billing.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
@@ -28,6 +29,7 @@ const MIGRATIONS = [
   holds,
   eventIds,
   commitMarks,
+  billing,
 ]
 
 /** Asked first, since PostgreSQL wants the right to create a table even for `create table if not exists`. */

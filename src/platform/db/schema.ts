@@ -53,6 +53,17 @@ export interface Tables {
   }
   /** Outlives its instance, so that a deleted number can still be billed. */
   usage: { tenant_id: string; day: string; instance_id: string; sent: number; received: number }
+  /** What a bill needs to name a number that is gone. */
+  deleted_instances: {
+    tenant_id: string
+    id: string
+    created_at: number
+    deleted_at: number
+    name: string
+    phone: string
+  }
+  /** The quota that a tenant had before its first change in the month `changed_in`. */
+  past_quotas: { tenant_id: string; changed_in: string; quota: number | null }
   instances: {
     id: string
     tenant_id: string

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { badRequest, forbidden, notFound } from '../../platform/base/errors.js'
 import { type Page, type PageRequest, readCursor, toPage } from '../../platform/base/page.js'
+import { monthOf } from '../../platform/base/time.js'
 import { newId } from '../../platform/base/tokens.js'
 import type { Tables } from '../../platform/db/schema.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
@@ -37,6 +38,17 @@ const toColumns = (patch: TenantPatch): Partial<Tables['tenants']> => ({
   max_instances: patch.maxInstances,
   max_messages_per_month: patch.maxMessagesPerMonth,
 })
+
+/** Only a month's first change is kept: the quota that it replaces is the one with which the months before it ended. */
+async function keepPastQuota({ db }: Tx, id: string): Promise<void> {
+  const row = await db.selectFrom('tenants').select('max_messages_per_month').where('id', '=', id).executeTakeFirst()
+  if (!row) return
+  await db
+    .insertInto('past_quotas')
+    .values({ tenant_id: id, changed_in: monthOf(Date.now()), quota: row.max_messages_per_month })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute()
+}
 
 /** Orders tenants made in the same millisecond, by the random end of their ids. */
 const tieBreak = ({ id }: Tenant): number => Number.parseInt(id.slice(-12), 16) || 0
@@ -136,6 +148,7 @@ export class Tenants {
 
   update(id: string, patch: TenantPatch): Promise<Tenant> {
     return this.store.write(async (tx) => {
+      if (patch.maxMessagesPerMonth !== undefined) await keepPastQuota(tx, id)
       const row = await tx.db
         .updateTable('tenants')
         // Setting the id keeps an empty patch a valid statement.

@@ -125,6 +125,20 @@ export class Usage {
     if (Number(sent) >= quota) throw usedUp(quota)
   }
 
+  /** The tenants that may send nothing more this month: of all of them, or of the one given. */
+  atQuota(tenantId?: string): Promise<{ id: string; name: string }[]> {
+    const from = firstOfMonth(dayOf(this.now()))
+    const sent = sql<number>`(select coalesce(sum(sent), 0) from usage where tenant_id = tenants.id and day >= ${from})`
+    return this.store.db
+      .selectFrom('tenants')
+      .select(['id', 'name'])
+      .where('max_messages_per_month', 'is not', null)
+      .where('max_messages_per_month', '<=', sent)
+      .$if(Boolean(tenantId), (query) => query.where('id', '=', tenantId ?? ''))
+      .orderBy('name')
+      .execute()
+  }
+
   async report({
     tenantId,
     instanceId,
