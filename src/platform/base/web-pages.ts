@@ -12,14 +12,14 @@ export const WEB_ASSETS = {
   suppressWarning: true,
 } as const
 
-/** No inline script or style, no markup from strings, no frame and no other host. */
+/** No inline script or style, no markup from strings, no frame and no other host. `blob:` previews an unsent file. */
 const POLICY = [
   "default-src 'none'",
   "script-src 'self'",
   "style-src 'self'",
   "font-src 'self'",
-  "img-src 'self' data:",
-  "media-src 'self'",
+  "img-src 'self' data: blob:",
+  "media-src 'self' blob:",
   "connect-src 'self'",
   "base-uri 'none'",
   "form-action 'none'",
