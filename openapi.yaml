@@ -9145,10 +9145,16 @@ components:
           type: array
           items:
             type: object
-            required: [jid, phone, name, role]
+            required: [jid, phone, lid, name, role]
             properties:
               jid: { type: string }
               phone: { type: string, nullable: true }
+              lid:
+                {
+                  type: string,
+                  nullable: true,
+                  description: "A mention in a message's text may have its digits in place of the number.",
+                }
               name: { type: string, nullable: true }
               role:
                 type: string

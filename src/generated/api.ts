@@ -5742,6 +5742,8 @@ export interface components {
             members: {
                 jid: string;
                 phone: string | null;
+                /** @description A mention in a message's text may have its digits in place of the number. */
+                lid: string | null;
                 name: string | null;
                 /** @enum {string} */
                 role: "member" | "admin" | "owner";

@@ -1,6 +1,7 @@
 import { useEffect, useState } from 'preact/hooks'
 import { Loading } from '../shared/notice'
 import { asProblem, type Problem } from '../shared/problem'
+import { forgetDrafts } from './inbox/drafts'
 import { Shell } from './shell'
 import { SignIn } from './sign-in'
 import { openSession, type Session, SessionContext } from './state/session'
@@ -14,6 +15,7 @@ export function App() {
   function leave(problem?: Problem): void {
     // An outage is no reason to ask for the key again.
     if (!problem || problem.status === 401) forgetKey()
+    if (!problem) forgetDrafts()
     setState({ problem })
   }
 

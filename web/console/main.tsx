@@ -3,6 +3,7 @@ import '../styles/common.css'
 import '../styles/shell.css'
 import '../styles/data.css'
 import '../styles/inbox.css'
+import '../styles/thread.css'
 import '../styles/link.css'
 import { App } from './app'
 

@@ -1,4 +1,5 @@
-import { Composer } from '../shared/composer'
+import { useState } from 'preact/hooks'
+import { afterSent, Composer } from '../shared/composer'
 import { clock, words } from '../shared/format'
 import { ProblemNotice } from '../shared/notice'
 import { Ticks } from '../shared/ticks'
@@ -46,6 +47,12 @@ function Bubble({ said, onTap }: { said: Said; onTap?(id: string): void }) {
 export function Conversation({ owner, other, label, advice, send, tap }: Props) {
   const chat = useLoad(() => control<{ messages: Said[] }>(`phones/${owner}/chats/${other}`), [], POLL_MS)
   const tapping = useTask()
+  const [text, setText] = useState('')
+  async function sendText(): Promise<void> {
+    await send(text.trim())
+    setText((now) => afterSent(now, text))
+    await chat.reload()
+  }
   return (
     <>
       <div class="thread" role="log">
@@ -61,7 +68,7 @@ export function Conversation({ owner, other, label, advice, send, tap }: Props) 
           <ProblemNotice problem={tapping.problem ?? chat.problem} />
         </div>
       </div>
-      <Composer label={label} onSend={(text) => send(text).then(chat.reload)} />
+      <Composer label={label} text={text} onText={setText} onSend={sendText} />
     </>
   )
 }

@@ -43,7 +43,7 @@ export interface GroupSummary {
 }
 
 export interface GroupView extends GroupSummary {
-  members: { jid: string; phone: string | null; name: string | null; role: GroupRole }[]
+  members: { jid: string; phone: string | null; lid: string | null; name: string | null; role: GroupRole }[]
 }
 
 type GroupRow = Selectable<Tables['group_chats']>
@@ -121,13 +121,28 @@ export class Directory {
         join.onRef('chats.instance_id', '=', 'member.instance_id').onRef('chats.jid', '=', 'member.jid'),
       )
       .select(['member.jid', 'role', 'name', 'saved_name', 'business_name'])
+      .select((eb) =>
+        eb
+          .selectFrom('lid_map')
+          .select('lid')
+          .whereRef('lid_map.instance_id', '=', 'member.instance_id')
+          .whereRef('lid_map.phone', '=', 'member.jid')
+          .limit(1)
+          .as('lid'),
+      )
       .where('member.instance_id', '=', this.instanceId)
       .where('group_jid', '=', row.jid)
       .orderBy('member.jid')
       .execute()
     return {
       ...(await this.#groupSummary(db, row)),
-      members: members.map(({ jid, role, ...names }) => ({ jid, phone: phoneOf(jid), name: nameOf(names), role })),
+      members: members.map(({ jid, lid, role, ...names }) => ({
+        jid,
+        phone: phoneOf(jid),
+        lid: isLid(jid) ? jid : lid,
+        name: nameOf(names),
+        role,
+      })),
     }
   }
 

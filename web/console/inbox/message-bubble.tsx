@@ -1,10 +1,26 @@
+import type { ComponentChildren } from 'preact'
 import type { Schemas } from '../../shared/api'
-import { address, clock } from '../../shared/format'
+import { clock, dateTime, words } from '../../shared/format'
 import { Ticks } from '../../shared/ticks'
 import { Attachment } from './attachment'
+import { plain } from './formatting'
+import { contentCards, LeadCards } from './message-cards'
+import { RichText } from './rich-text'
 import { summary } from './summary'
+import type { People } from './use-people'
 
 type Message = Schemas['Message']
+
+interface Props {
+  message: Message
+  /** The message that it quotes, if that is in view. */
+  quoted?: Message
+  people: People
+  onShow(id: string): void
+  onChanged(): Promise<void>
+  /** What can be done with it. */
+  children?: ComponentChildren
+}
 
 const AUTHORS: Partial<Record<Message['origin'], string>> = {
   reply: 'Bot',
@@ -13,50 +29,86 @@ const AUTHORS: Partial<Record<Message['origin'], string>> = {
   import: 'Imported',
 }
 
-function Details({ details: { location, contacts, choices, poll }, votes = [], topics }: Message) {
+function Quote({ message: { details }, quoted, people, onShow }: Props) {
+  const { quotedId, quotedText, quotedFromMe, quotedChat } = details
+  if (!quoted && !quotedText) return null
+  const author = quoted ? people.author(quoted) : quotedFromMe && 'You'
+  const source = [author, quotedChat === 'status@broadcast' && 'Story'].filter(Boolean).join(' · ')
+  // The gateway writes a quoted message that has no text as its type in brackets.
+  const stated = quotedText?.slice(0, 300).replace(/^\[([a-z_]+)\]$/, (_, type) => words(type)) ?? ''
   return (
-    <>
-      {location && (
-        <small>
-          {[location.name, location.address, `${location.latitude}, ${location.longitude}`].filter(Boolean).join(' · ')}
-        </small>
-      )}
-      {contacts?.map(({ displayName, phoneNumber }) => (
-        <small key={displayName}>
-          {displayName} {phoneNumber}
-        </small>
-      ))}
-      {poll?.options.map((option) => (
-        <small key={option}>
-          {option}: {votes.filter(({ options }) => options.includes(option)).length}
-        </small>
-      ))}
-      {topics.length > 0 && <small>Topics: {topics.join(', ')}</small>}
-      {choices?.map(({ id, text }) => (
-        <span key={id} class="choice">
-          {text}
+    <blockquote>
+      <button
+        type="button"
+        class="quoted"
+        disabled={!quotedId || Boolean(quotedChat && !quoted)}
+        onClick={() => quotedId && onShow(quotedId)}
+      >
+        {source && (
+          <strong class="clip" dir="auto">
+            {source}
+          </strong>
+        )}
+        <span class="clip" dir="auto">
+          {quoted ? summary(quoted, people.mentionedIn(quoted)) : plain(stated)}
         </span>
-      ))}
-    </>
+      </button>
+    </blockquote>
   )
 }
 
-export function MessageBubble({ message }: { message: Message }) {
-  const { direction, chatJid, senderName, from, details, text, mediaType, error, reactions } = message
-  const mine = direction === 'outbound'
+function Reactions({ message: { reactions }, people }: Props) {
+  if (!reactions.length) return null
   return (
-    <div class={`bubble ${mine ? 'mine' : ''}`}>
-      {!mine && chatJid.endsWith('@g.us') && <strong>{senderName ?? address(from)}</strong>}
-      {details.quotedText && <blockquote class="clip">{details.quotedText}</blockquote>}
-      <Attachment message={message} />
-      {text ? <p dir="auto">{text}</p> : !mediaType && <i class="muted">{summary(message)}</i>}
-      <Details {...message} />
+    <span class="reactions">
+      {[...new Set(reactions.map(({ emoji }) => emoji))].map((emoji) => {
+        const names = reactions.filter((each) => each.emoji === emoji).map(({ from }) => people.name(from))
+        const label = `${emoji} from ${names.join(', ')}`
+        return (
+          <span key={emoji} role="img" aria-label={label} title={label}>
+            {emoji}
+            {names.length > 1 && ` ${names.length}`}
+          </span>
+        )
+      })}
+    </span>
+  )
+}
+
+export function MessageBubble(props: Props) {
+  const { message, people, onChanged, children } = props
+  const { id, direction, chatJid, details, text, mediaType, error, topics, timestamp } = message
+  const mine = direction === 'outbound'
+  const cards = contentCards(message)
+  const facts = [AUTHORS[message.origin], message.editedAt && !message.deletedAt && 'Edited']
+  return (
+    // A tap gives it the focus, which shows its actions where nothing can hover.
+    <div class={`bubble ${mine ? 'mine' : ''} ${details.mentionedMe ? 'for-me' : ''}`} data-id={id} tabIndex={-1}>
+      {!mine && chatJid.endsWith('@g.us') && (
+        <strong class="author" dir="auto">
+          {people.author(message)}
+        </strong>
+      )}
+      {details.forwarded && <small>{details.forwardedOften ? 'Forwarded many times' : 'Forwarded'}</small>}
+      <Quote {...props} />
+      <LeadCards details={details} />
+      <Attachment message={message} onFetched={onChanged} />
+      {text && <RichText text={text} nameOf={people.mentionedIn(message)} />}
+      {!text && !mediaType && !cards.length && <i class="muted">{summary(message)}</i>}
+      {cards}
+      {topics.length > 0 && <small>Topics: {topics.join(', ')}</small>}
       {error && <small class="failure">Not sent: {error.message}</small>}
       <footer>
-        {reactions.length > 0 && <span class="reactions">{reactions.map(({ emoji }) => emoji).join(' ')}</span>}
-        {[AUTHORS[message.origin], message.editedAt && 'Edited', clock(message.timestamp)].filter(Boolean).join(' · ')}
+        <Reactions {...props} />
+        <span>
+          {facts.map((fact) => fact && [<bdi key={fact}>{fact}</bdi>, ' · '])}
+          <time dateTime={timestamp} title={dateTime(timestamp)}>
+            {clock(timestamp)}
+          </time>
+        </span>
         <Ticks status={message.status} />
       </footer>
+      {children}
     </div>
   )
 }

@@ -10,6 +10,9 @@ export function keepKey(key: string, beyondThisTab: boolean): void {
   ;(beyondThisTab ? localStorage : sessionStorage).setItem(NAME, key)
 }
 
+/** Where the key is, and so where to keep what should last no longer than it. */
+export const keyStorage = (): Storage => (sessionStorage.getItem(NAME) ? sessionStorage : localStorage)
+
 const kept = (): string | null => sessionStorage.getItem(NAME) ?? localStorage.getItem(NAME)
 
 /** The demo prints an address that ends in `#key=...`. Such an address never replaces a key that is in use. */
