@@ -8,7 +8,8 @@ info:
 
     **Keys.** Send yours as `X-API-Key: <key>` or `Authorization: Bearer <key>`. A key is the operator's, a
     tenant's or one instance's, and sees nothing beyond that. A read-only key may call whatever changes nothing and shows no
-    QR, pairing code or secret. In the spec's source, `x-access` and `x-scope` hold these rules.
+    QR, pairing code or secret. A staff key is a person's, and only reads and answers chats. In the spec's source, `x-access`,
+    `x-scope` and `x-staff` hold these rules.
 
     **Requests.** Bodies are JSON or forms, in UTF-8 unless a charset is named. `docs/requests.md` has the details and
     `docs/security.md` the limits. Unknown keys are ignored, and null counts as left out unless the field is nullable.
@@ -56,6 +57,7 @@ tags:
     description: The deployment as a whole.
   - name: Link page
     description: A page under the tenant's own brand, on which a customer links their number without a key.
+  - { name: Staff, description: "People who answer chats, and the chats that wait for them." }
   - { name: Chats, description: Conversations and their state. }
   - { name: Contacts, description: The people an account knows. }
   - { name: Groups, description: Groups and their members. }
@@ -71,7 +73,7 @@ x-tagGroups:
   - { name: Numbers, tags: [Instances, Connection, Link page] }
   - { name: Sending, tags: [Messaging, Media, Behavior, Anti-ban, Opt-out] }
   - { name: Receiving, tags: [Webhook payloads, Webhooks, Subscriptions, Deliveries, Handoff] }
-  - { name: Conversations, tags: [Chats, Contacts, Groups, Calls, Labels, Topics, Archive] }
+  - { name: Conversations, tags: [Chats, Staff, Contacts, Groups, Calls, Labels, Topics, Archive] }
   - { name: WhatsApp account, tags: [Profile, Privacy] }
   - { name: Administration, tags: [Tenants, Keys, System] }
 
@@ -614,12 +616,13 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }]
     post:
       operationId: sendMessage
+      x-staff: true
       tags: [Messaging]
       summary: Send a message
       description:
         Sends one message and waits for WhatsApp's acknowledgement, with up to about 20 seconds for pacing and typing. With `queue` or `sendAt` it answers
         at once. `to` is a number, a group, or a channel that the account may post in. A broadcast list is refused.
-      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }]
+      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }, { $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -742,7 +745,7 @@ paths:
       tags: [Messaging]
       summary: Send by phone number
       description: Sends from exactly the number in `from_phone`, or from the tenant's oldest connected instance when there is none.
-      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }]
+      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }, { $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -784,10 +787,11 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }]
     post:
       operationId: react
+      x-staff: true
       tags: [Messaging]
       summary: React to a message
       description: Sets or removes the emoji on one message.
-      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }]
+      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }, { $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -827,7 +831,7 @@ paths:
       tags: [Messaging]
       summary: React by phone number
       description: Sets or removes an emoji, picking the instance as `/api/send` does.
-      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }]
+      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }, { $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -869,6 +873,7 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }]
     get:
       operationId: listMessages
+      x-staff: true
       tags: [Messaging]
       summary: List or search messages
       description:
@@ -949,6 +954,7 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }, { $ref: "#/components/parameters/messageId" }]
     get:
       operationId: getMessage
+      x-staff: true
       tags: [Messaging]
       summary: Get a message
       description: One message with its status, and that of each recipient.
@@ -997,6 +1003,7 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }, { $ref: "#/components/parameters/messageId" }]
     delete:
       operationId: cancelQueued
+      x-staff: true
       tags: [Messaging]
       summary: Cancel a queued message
       description: Takes a message out of the queue. It stays in the history as failed.
@@ -1040,9 +1047,11 @@ paths:
         4XX: { $ref: "#/components/responses/Refused" }
     post:
       operationId: setHandoff
+      x-staff: true
       tags: [Handoff]
       summary: Hand a chat over, or back
       description: Gives one chat to a human or to the bot. API sends work either way.
+      parameters: [{ $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -2319,6 +2328,7 @@ paths:
   /api/upload:
     post:
       operationId: uploadMedia
+      x-staff: true
       tags: [Media]
       summary: Upload a file
       description:
@@ -2382,9 +2392,10 @@ paths:
   /api/me:
     get:
       operationId: getMe
+      x-staff: true
       tags: [Keys]
       summary: Describe this key
-      description: The role, limits and tenant of the key that asks.
+      description: The role, limits and tenant of the key that asks. To a staff key the tenant's limits are null, and only its own numbers are counted.
       responses:
         "200":
           description: The caller.
@@ -2392,10 +2403,13 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [success, role, readOnly, keyId, instanceId, expiresAt, tenant]
+                required: [success, role, name, readOnly, keyId, instanceId, instanceIds, expiresAt, tenant]
                 properties:
                   success: { type: boolean }
-                  role: { type: string, enum: [operator, tenant, instance] }
+                  role: { type: string, enum: [operator, tenant, instance, staff] }
+                  name: { type: string }
+                  instanceIds:
+                    { type: array, nullable: true, items: { type: string }, description: The numbers of a staff key. }
                   readOnly: { type: boolean }
                   keyId: { type: string, nullable: true }
                   instanceId: { type: string, nullable: true }
@@ -2769,6 +2783,320 @@ paths:
                 type: object
                 required: [success, key]
                 properties: { success: { type: boolean }, key: { $ref: "#/components/schemas/ApiKey" } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/staff:
+    post:
+      operationId: inviteStaff
+      tags: [Staff]
+      summary: Invite a person
+      description: "Makes a staff key and a link that hands it over once. The key is listed and revoked like any other, under `/api/keys`."
+      x-access: tenant
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, instanceIds]
+              properties:
+                name:
+                  {
+                    type: string,
+                    minLength: 1,
+                    maxLength: 200,
+                    description: "The person's name, which colleagues see.",
+                  }
+                instanceIds:
+                  type: array
+                  description: The numbers whose chats they may read and answer, all of one tenant.
+                  minItems: 1
+                  maxItems: 500
+                  items: { type: string, minLength: 1, maxLength: 64 }
+                readOnly: { type: boolean }
+                expiresAt: { type: string, format: date-time, description: When the key ends. }
+            example: { name: Ana, instanceIds: [bookings] }
+      responses:
+        "201":
+          description: The key and its invitation.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, key, invitation]
+                properties:
+                  success: { type: boolean }
+                  key: { $ref: "#/components/schemas/ApiKey" }
+                  invitation: { $ref: "#/components/schemas/Invitation" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/staff/{keyId}:
+    parameters:
+      - { $ref: "#/components/parameters/keyId" }
+    put:
+      operationId: updateStaff
+      tags: [Staff]
+      summary: Change a person's name or numbers
+      description: "Takes effect with their next request. Messages that they have sent keep the name of that time."
+      x-access: tenant
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  {
+                    type: string,
+                    minLength: 1,
+                    maxLength: 200,
+                    description: "The person's name, which colleagues see.",
+                  }
+                instanceIds:
+                  type: array
+                  description: The numbers whose chats they may read and answer, all of one tenant.
+                  minItems: 1
+                  maxItems: 500
+                  items: { type: string, minLength: 1, maxLength: 64 }
+            example: { instanceIds: [bookings, shop] }
+      responses:
+        "200":
+          description: The key.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, key]
+                properties:
+                  success: { type: boolean }
+                  key: { $ref: "#/components/schemas/ApiKey" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/staff/{keyId}/invitation:
+    parameters:
+      - { $ref: "#/components/parameters/keyId" }
+    post:
+      operationId: inviteStaffAgain
+      tags: [Staff]
+      summary: Invite a person again
+      description: "For a lost link or device. An earlier link stops working at once, and the earlier secret when the new link is accepted."
+      x-access: tenant
+      responses:
+        "201":
+          description: The key and its new invitation.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, key, invitation]
+                properties:
+                  success: { type: boolean }
+                  key: { $ref: "#/components/schemas/ApiKey" }
+                  invitation: { $ref: "#/components/schemas/Invitation" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/invitations/accept:
+    post:
+      operationId: acceptInvitation
+      tags: [Staff]
+      summary: Accept an invitation
+      description: "The console calls this for whoever opens the link. An invitation that is used, withdrawn or expired gives 410."
+      x-access: open
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token:
+                  {
+                    type: string,
+                    minLength: 1,
+                    maxLength: 128,
+                    description: "What follows `#invitation=` in the link.",
+                  }
+            example: { token: inv_0123456789abcdef }
+      responses:
+        "200":
+          description: The key.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, key, apiKey]
+                properties:
+                  success: { type: boolean }
+                  key: { $ref: "#/components/schemas/ApiKey" }
+                  apiKey: { type: string, description: The key itself. It cannot be read again. }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/inbox:
+    get:
+      operationId: listInbox
+      tags: [Staff]
+      summary: List the chats of all numbers
+      description: "The latest conversation first. With `filter=waiting`, the longest wait first."
+      x-staff: true
+      parameters:
+        - name: filter
+          in: query
+          description: Only chats that wait for a person, that are assigned to this key, or that have something unread.
+          schema: { type: string, enum: [waiting, mine, unread] }
+        - name: q
+          in: query
+          description: Only those whose name or number holds this, whatever its case and accents.
+          schema: { type: string, maxLength: 256 }
+        - { $ref: "#/components/parameters/inboxTenant" }
+        - { $ref: "#/components/parameters/inboxInstance" }
+        - { $ref: "#/components/parameters/limit" }
+        - { $ref: "#/components/parameters/cursor" }
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, count, chats, nextCursor]
+                properties:
+                  success: { type: boolean }
+                  count: { type: integer }
+                  chats: { type: array, items: { $ref: "#/components/schemas/Chat" } }
+                  nextCursor: { $ref: "#/components/schemas/NextCursor" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/inbox/counts:
+    get:
+      operationId: countInbox
+      tags: [Staff]
+      summary: Count waiting, own and unread chats
+      description: "In all, and for each number that has any."
+      x-staff: true
+      parameters:
+        - { $ref: "#/components/parameters/inboxTenant" }
+        - { $ref: "#/components/parameters/inboxInstance" }
+      responses:
+        "200":
+          description: The counts.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, waiting, mine, unread, instances]
+                properties:
+                  success: { type: boolean }
+                  waiting: { type: integer }
+                  mine: { type: integer }
+                  unread: { type: integer }
+                  instances: { type: array, items: { $ref: "#/components/schemas/InboxCounts" } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/inbox/numbers:
+    get:
+      operationId: listInboxNumbers
+      tags: [Staff]
+      summary: List numbers without their settings
+      description: "The numbers that the key covers, oldest first. A staff key's WebSocket describes them in the same way."
+      x-staff: true
+      responses:
+        "200":
+          description: The numbers.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, instances]
+                properties:
+                  success: { type: boolean }
+                  instances: { type: array, items: { $ref: "#/components/schemas/InstanceSummary" } }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/instances/{instanceId}/staff:
+    parameters:
+      - { $ref: "#/components/parameters/instanceId" }
+    get:
+      operationId: listAssignees
+      tags: [Staff]
+      summary: List who can be given a chat
+      description: "The people whose staff keys can answer on this number, by name."
+      x-staff: true
+      responses:
+        "200":
+          description: The people.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, staff]
+                properties:
+                  success: { type: boolean }
+                  staff: { type: array, items: { $ref: "#/components/schemas/Person" } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/instances/{instanceId}/chats/{chatId}/assignee:
+    parameters:
+      - { $ref: "#/components/parameters/instanceId" }
+      - { $ref: "#/components/parameters/chatId" }
+    put:
+      operationId: assignChat
+      tags: [Staff]
+      summary: Assign a chat
+      description: "Starts a handoff if there is none, and lasts until that ends. Null takes the name off and leaves the handoff."
+      x-staff: true
+      parameters: [{ $ref: "#/components/parameters/byPerson" }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [keyId]
+              properties:
+                keyId:
+                  {
+                    type: string,
+                    nullable: true,
+                    maxLength: 64,
+                    description: A staff key that can answer on this number.,
+                  }
+            example: { keyId: key_0123456789abcdef0123 }
+      responses:
+        "200":
+          description: Who has the chat now.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, chatJid, assignee]
+                properties:
+                  success: { type: boolean }
+                  chatJid: { type: string }
+                  assignee: { $ref: "#/components/schemas/Assignee" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -3196,6 +3524,7 @@ paths:
         request fails part way, repeat it under the same `Idempotency-Key` to queue the rest.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3303,6 +3632,7 @@ paths:
         WhatsApp's protobuf, and passes the same gate as any other. Unknown fields, and protocol and key-distribution messages, are refused.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3403,6 +3733,7 @@ paths:
       description: Posts a story to the people in `audience`, leaving out those who have opted out by the time it goes. It counts as one message.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3570,6 +3901,7 @@ paths:
         messages are refused.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3645,12 +3977,14 @@ paths:
       - $ref: "#/components/parameters/messageId"
     post:
       operationId: editMessage
+      x-staff: true
       tags:
         - Messaging
       summary: Edit a message
       description: Replaces the text or caption of one of the account's messages, within 15 minutes of sending it.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3728,12 +4062,14 @@ paths:
       - $ref: "#/components/parameters/messageId"
     post:
       operationId: revokeMessage
+      x-staff: true
       tags:
         - Messaging
       summary: Delete a message for everyone
       description: Deletes one of the account's messages, or anyone's in a group where the account is an admin, within 2 days of its sending.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: false
         content:
@@ -3817,6 +4153,7 @@ paths:
       description: Pins a message at the top of its chat for everyone, or unpins it.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: false
         content:
@@ -3904,6 +4241,7 @@ paths:
       description: Keeps a message from disappearing with its chat's timer, or lets it go again.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: false
         content:
@@ -3977,6 +4315,7 @@ paths:
       - { $ref: "#/components/parameters/instanceId" }
     get:
       operationId: listChats
+      x-staff: true
       tags: [Chats]
       summary: List chats
       description: Conversations with their unread counts and last messages, the latest first.
@@ -4034,6 +4373,7 @@ paths:
       - { $ref: "#/components/parameters/chatId" }
     get:
       operationId: getChat
+      x-staff: true
       tags: [Chats]
       summary: Read a chat
       description: A chat and its 20 newest messages. `nextCursor` continues in `GET .../messages?chat=`.
@@ -4117,6 +4457,7 @@ paths:
       - { $ref: "#/components/parameters/contactId" }
     get:
       operationId: getContact
+      x-staff: true
       tags: [Contacts]
       summary: Read a contact
       description: What is stored of a contact. WhatsApp is not asked.
@@ -4248,6 +4589,7 @@ paths:
       - { $ref: "#/components/parameters/groupId" }
     get:
       operationId: getGroup
+      x-staff: true
       tags: [Groups]
       summary: Read a group
       description: A stored group with its members. WhatsApp is not asked.
@@ -4271,6 +4613,7 @@ paths:
       - { $ref: "#/components/parameters/instanceId" }
     get:
       operationId: listCalls
+      x-staff: true
       tags: [Calls]
       summary: List calls
       description: The calls that WhatsApp signalled to the gateway, newest first.
@@ -4526,6 +4869,7 @@ paths:
         4XX: { $ref: "#/components/responses/Refused" }
     post:
       operationId: fetchMessageMedia
+      x-staff: true
       tags: [Media]
       summary: Fetch a message's file
       description:
@@ -4678,9 +5022,11 @@ paths:
       - { $ref: "#/components/parameters/chatId" }
     post:
       operationId: markChatRead
+      x-staff: true
       tags: [Chats]
       summary: Mark a chat read
       description: Sends read receipts for the unread messages, the newest 200 at most, and takes away the unread mark. With `messageIds`, only those get a receipt.
+      parameters: [{ $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: false
         content:
@@ -4717,6 +5063,7 @@ paths:
       - { $ref: "#/components/parameters/chatId" }
     post:
       operationId: markChatUnread
+      x-staff: true
       tags: [Chats]
       summary: Mark a chat unread
       description: Puts the unread mark on a chat. Receipts that have gone stay.
@@ -4903,6 +5250,7 @@ paths:
       - { $ref: "#/components/parameters/messageId" }
     get:
       operationId: getOrder
+      x-staff: true
       tags: [Chats]
       summary: Fetch an order's lines
       description: Asks WhatsApp what is in the cart that a message of type `order` announces. The answer is not stored.
@@ -6183,6 +6531,23 @@ components:
       in: query
       description: The `nextCursor` of the page before.
       schema: { type: string, minLength: 1, maxLength: 128 }
+    byPerson:
+      name: X-By-Person
+      in: header
+      description:
+        "`true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's
+        wait. A staff key always counts as a person."
+      schema: { type: string, enum: ["true", "false"] }
+    inboxTenant:
+      name: tenantId
+      in: query
+      description: "For the operator: only this tenant. Other keys always get their own."
+      schema: { type: string, minLength: 1, maxLength: 64 }
+    inboxInstance:
+      name: instanceId
+      in: query
+      description: Only this number.
+      schema: { type: string, minLength: 1, maxLength: 64 }
     idempotencyKey:
       name: Idempotency-Key
       in: header
@@ -6334,6 +6699,7 @@ components:
           risk,
           paused,
           holds,
+          hasBot,
         ]
       properties:
         id: { type: string }
@@ -6359,6 +6725,7 @@ components:
         connectedAt: { type: string, nullable: true, format: date-time }
         disconnectReason: { $ref: "#/components/schemas/DisconnectReason" }
         webhookUrl: { type: string, description: Empty when the instance has none of its own. }
+        hasBot: { type: boolean, description: "Whether it has an instance webhook, its own or the default one." }
         behaviorSettings: { $ref: "#/components/schemas/BehaviorSettings" }
         antiBanSettings: { $ref: "#/components/schemas/AntiBanSettings" }
         antiBanHealth: { $ref: "#/components/schemas/AntiBanHealth" }
@@ -7017,6 +7384,7 @@ components:
         from: { type: string, description: "A phone number, or a JID where there is none." }
         to: { type: string }
         senderName: { type: string, nullable: true }
+        sentBy: { $ref: "#/components/schemas/SentBy" }
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
@@ -7115,6 +7483,7 @@ components:
         from: { type: string, description: "A phone number, or a JID where there is none." }
         to: { type: string }
         senderName: { type: string, nullable: true }
+        sentBy: { $ref: "#/components/schemas/SentBy" }
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
@@ -7207,6 +7576,7 @@ components:
         from: { type: string, description: "A phone number, or a JID where there is none." }
         to: { type: string }
         senderName: { type: string, nullable: true }
+        sentBy: { $ref: "#/components/schemas/SentBy" }
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
@@ -7860,6 +8230,7 @@ components:
           message.kept,
           story.posted,
           chat.changed,
+          chat.assigned,
           group.changed,
           group.members,
           group.join_request,
@@ -7892,6 +8263,7 @@ components:
         - { $ref: "#/components/schemas/MessageKeptEvent" }
         - { $ref: "#/components/schemas/StoryPostedEvent" }
         - { $ref: "#/components/schemas/ChatChangedEvent" }
+        - { $ref: "#/components/schemas/ChatAssignedEvent" }
         - { $ref: "#/components/schemas/GroupChangedEvent" }
         - { $ref: "#/components/schemas/GroupMembersEvent" }
         - { $ref: "#/components/schemas/GroupJoinRequestEvent" }
@@ -7923,6 +8295,7 @@ components:
           message.kept: "#/components/schemas/MessageKeptEvent"
           story.posted: "#/components/schemas/StoryPostedEvent"
           chat.changed: "#/components/schemas/ChatChangedEvent"
+          chat.assigned: "#/components/schemas/ChatAssignedEvent"
           group.changed: "#/components/schemas/GroupChangedEvent"
           group.members: "#/components/schemas/GroupMembersEvent"
           group.join_request: "#/components/schemas/GroupJoinRequestEvent"
@@ -8046,6 +8419,22 @@ components:
             warning:
               type: string
               description: Given when the phone answered within seconds, as it does with an automatic greeting.
+    ChatAssignedEvent:
+      type: object
+      description: A chat was given to a person, or their name was taken off. The end of a handoff does that without this event.
+      required: [id, type, instanceId, timestamp, data]
+      properties:
+        id: { type: string }
+        type: { type: string, enum: [chat.assigned] }
+        instanceId: { type: string }
+        timestamp: { type: string, format: date-time }
+        data:
+          type: object
+          required: [chatJid, assignee, by]
+          properties:
+            chatJid: { type: string }
+            assignee: { $ref: "#/components/schemas/Assignee" }
+            by: { $ref: "#/components/schemas/SentBy" }
     LoopPausedEvent:
       type: object
       description: A machine kept answering the bot, which is now paused in that chat.
@@ -8638,15 +9027,93 @@ components:
           description: Its keys are refused and its sends wait. Its numbers stay linked and go on receiving.
         instanceCount: { type: integer }
         createdAt: { type: string, format: date-time }
-    ApiKey:
+    Person:
       type: object
-      required: [id, tenantId, instanceId, name, prefix, readOnly, expiresAt, lastUsedAt, revokedAt, createdAt]
+      required: [keyId, name]
+      properties:
+        keyId: { type: string }
+        name: { type: string }
+    Assignee:
+      type: object
+      nullable: true
+      description: The person whose chat it is.
+      required: [keyId, name]
+      properties:
+        keyId: { type: string }
+        name: { type: string }
+    SentBy:
+      type: object
+      nullable: true
+      description: The key that asked for an API send, as it was named then. Null for any other `origin`, and for messages of release 0.1.0.
+      required: [keyId, name, person]
+      properties:
+        keyId: { type: string, nullable: true, description: Null for the operator. }
+        name: { type: string }
+        person: { type: boolean, description: "True for a staff key, the console, and a request with `X-By-Person`." }
+    Invitation:
+      type: object
+      required: [url, expiresAt]
+      properties:
+        url: { type: string, description: Whoever opens it first gets the key. It cannot be read again. }
+        expiresAt: { type: string, format: date-time }
+    InboxCounts:
+      type: object
+      required: [id, waiting, mine, unread]
+      properties:
+        id: { type: string, description: The id of an instance. }
+        waiting: { type: integer }
+        mine: { type: integer }
+        unread: { type: integer }
+    InstanceSummary:
+      type: object
+      required: [id, tenantId, name, status, linked, connectedPhone, paused, hasBot]
       properties:
         id: { type: string }
         tenantId: { type: string }
-        instanceId: { type: string, nullable: true, description: Null when it covers the whole tenant. }
         name: { type: string }
-        prefix: { type: string, description: "Its first characters, to tell it from others." }
+        status: { $ref: "#/components/schemas/ConnectionState" }
+        linked: { type: boolean }
+        connectedPhone: { type: string, nullable: true }
+        paused: { type: boolean, description: Whether sending is paused. }
+        hasBot: { type: boolean, description: "Whether it has an instance webhook, its own or the default one." }
+    ApiKey:
+      type: object
+      required:
+        [
+          id,
+          role,
+          tenantId,
+          instanceId,
+          instanceIds,
+          name,
+          prefix,
+          readOnly,
+          expiresAt,
+          lastUsedAt,
+          revokedAt,
+          invitedUntil,
+          createdAt,
+        ]
+      properties:
+        id: { type: string }
+        tenantId: { type: string }
+        instanceId: { type: string, nullable: true, description: Set when the role is `instance`. }
+        instanceIds:
+          { type: array, nullable: true, items: { type: string }, description: Set when the role is `staff`. }
+        role: { type: string, enum: [tenant, instance, staff] }
+        invitedUntil:
+          {
+            type: string,
+            nullable: true,
+            format: date-time,
+            description: The end of an invitation that has not been accepted.,
+          }
+        name: { type: string }
+        prefix:
+          {
+            type: string,
+            description: "Its first characters, to tell it from others. Empty until a first invitation is accepted.",
+          }
         readOnly: { type: boolean }
         expiresAt: { type: string, nullable: true, format: date-time }
         lastUsedAt: { type: string, nullable: true, format: date-time, description: Exact to the minute. }
@@ -8995,11 +9462,15 @@ components:
           kind,
           phone,
           name,
+          instanceId,
           humanMode,
+          waitingSince,
+          assignee,
           labelIds,
           lastMessageAt,
         ]
       properties:
+        instanceId: { type: string }
         jid: { type: string }
         unreadCount: { type: integer, description: Messages since the account last read the chat or wrote in it. }
         markedUnread: { type: boolean }
@@ -9021,6 +9492,14 @@ components:
         phone: { type: string, nullable: true }
         name: { type: string, nullable: true }
         humanMode: { type: boolean, description: Whether the chat is handed off to a person. }
+        waitingSince:
+          {
+            type: string,
+            format: date-time,
+            nullable: true,
+            description: Since when the contact has been waiting for a person.,
+          }
+        assignee: { $ref: "#/components/schemas/Assignee" }
         labelIds:
           type: array
           items: { type: string }

@@ -1457,7 +1457,7 @@ export interface paths {
         };
         /**
          * Describe this key
-         * @description The role, limits and tenant of the key that asks.
+         * @description The role, limits and tenant of the key that asks. To a staff key the tenant's limits are null, and only its own numbers are counted.
          */
         get: operations["getMe"];
         put?: never;
@@ -1625,6 +1625,200 @@ export interface paths {
          * @description Takes effect at once, and closes its open WebSockets. Keys for one instance are refused.
          */
         delete: operations["revokeKey"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/staff": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Invite a person
+         * @description Makes a staff key and a link that hands it over once. The key is listed and revoked like any other, under `/api/keys`.
+         */
+        post: operations["inviteStaff"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/staff/{keyId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of a key, not the key itself. */
+                keyId: components["parameters"]["keyId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Change a person's name or numbers
+         * @description Takes effect with their next request. Messages that they have sent keep the name of that time.
+         */
+        put: operations["updateStaff"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/staff/{keyId}/invitation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of a key, not the key itself. */
+                keyId: components["parameters"]["keyId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Invite a person again
+         * @description For a lost link or device. An earlier link stops working at once, and the earlier secret when the new link is accepted.
+         */
+        post: operations["inviteStaffAgain"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/invitations/accept": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Accept an invitation
+         * @description The console calls this for whoever opens the link. An invitation that is used, withdrawn or expired gives 410.
+         */
+        post: operations["acceptInvitation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/inbox": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List the chats of all numbers
+         * @description The latest conversation first. With `filter=waiting`, the longest wait first.
+         */
+        get: operations["listInbox"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/inbox/counts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Count waiting, own and unread chats
+         * @description In all, and for each number that has any.
+         */
+        get: operations["countInbox"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/inbox/numbers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List numbers without their settings
+         * @description The numbers that the key covers, oldest first. A staff key's WebSocket describes them in the same way.
+         */
+        get: operations["listInboxNumbers"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/instances/{instanceId}/staff": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        /**
+         * List who can be given a chat
+         * @description The people whose staff keys can answer on this number, by name.
+         */
+        get: operations["listAssignees"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/instances/{instanceId}/chats/{chatId}/assignee": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+                /** @description A phone number with its country code, or the JID of a contact, group or channel. */
+                chatId: components["parameters"]["chatId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Assign a chat
+         * @description Starts a handoff if there is none, and lasts until that ends. Null takes the name off and leaves the handoff.
+         */
+        put: operations["assignChat"];
+        post?: never;
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -3684,6 +3878,8 @@ export interface components {
             disconnectReason: components["schemas"]["DisconnectReason"];
             /** @description Empty when the instance has none of its own. */
             webhookUrl: string;
+            /** @description Whether it has an instance webhook, its own or the default one. */
+            hasBot: boolean;
             behaviorSettings: components["schemas"]["BehaviorSettings"];
             antiBanSettings: components["schemas"]["AntiBanSettings"];
             antiBanHealth: components["schemas"]["AntiBanHealth"];
@@ -4171,6 +4367,7 @@ export interface components {
             from: string;
             to: string;
             senderName: string | null;
+            sentBy?: components["schemas"]["SentBy"];
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
@@ -4236,6 +4433,7 @@ export interface components {
             from: string;
             to: string;
             senderName: string | null;
+            sentBy?: components["schemas"]["SentBy"];
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
@@ -4292,6 +4490,7 @@ export interface components {
             from: string;
             to: string;
             senderName: string | null;
+            sentBy?: components["schemas"]["SentBy"];
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
@@ -4767,9 +4966,9 @@ export interface components {
         /** @enum {string} */
         Risk: "low" | "medium" | "high" | "critical";
         /** @enum {string} */
-        EventType: "message.received" | "message.sent" | "message.status" | "message.reaction" | "message.edited" | "message.deleted" | "media.stored" | "connection.changed" | "handoff.changed" | "loop.paused" | "loop.resumed" | "opt_out.changed" | "risk.changed" | "queue.held" | "queue.cleared" | "message.vote" | "message.event_answer" | "message.pinned" | "message.kept" | "story.posted" | "chat.changed" | "group.changed" | "group.members" | "group.join_request" | "call.changed" | "presence.changed" | "label.changed" | "history.synced";
+        EventType: "message.received" | "message.sent" | "message.status" | "message.reaction" | "message.edited" | "message.deleted" | "media.stored" | "connection.changed" | "handoff.changed" | "loop.paused" | "loop.resumed" | "opt_out.changed" | "risk.changed" | "queue.held" | "queue.cleared" | "message.vote" | "message.event_answer" | "message.pinned" | "message.kept" | "story.posted" | "chat.changed" | "chat.assigned" | "group.changed" | "group.members" | "group.join_request" | "call.changed" | "presence.changed" | "label.changed" | "history.synced";
         /** @description What subscriptions and the WebSocket receive. */
-        Event: components["schemas"]["MessageReceivedEvent"] | components["schemas"]["MessageSentEvent"] | components["schemas"]["MessageStatusEvent"] | components["schemas"]["MessageReactionEvent"] | components["schemas"]["MessageEditedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["MediaStoredEvent"] | components["schemas"]["ConnectionChangedEvent"] | components["schemas"]["HandoffChangedEvent"] | components["schemas"]["LoopPausedEvent"] | components["schemas"]["LoopResumedEvent"] | components["schemas"]["OptOutChangedEvent"] | components["schemas"]["RiskChangedEvent"] | components["schemas"]["QueueHeldEvent"] | components["schemas"]["QueueClearedEvent"] | components["schemas"]["MessageVoteEvent"] | components["schemas"]["MessageEventAnswerEvent"] | components["schemas"]["MessagePinnedEvent"] | components["schemas"]["MessageKeptEvent"] | components["schemas"]["StoryPostedEvent"] | components["schemas"]["ChatChangedEvent"] | components["schemas"]["GroupChangedEvent"] | components["schemas"]["GroupMembersEvent"] | components["schemas"]["GroupJoinRequestEvent"] | components["schemas"]["CallChangedEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["LabelChangedEvent"] | components["schemas"]["HistorySyncedEvent"];
+        Event: components["schemas"]["MessageReceivedEvent"] | components["schemas"]["MessageSentEvent"] | components["schemas"]["MessageStatusEvent"] | components["schemas"]["MessageReactionEvent"] | components["schemas"]["MessageEditedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["MediaStoredEvent"] | components["schemas"]["ConnectionChangedEvent"] | components["schemas"]["HandoffChangedEvent"] | components["schemas"]["LoopPausedEvent"] | components["schemas"]["LoopResumedEvent"] | components["schemas"]["OptOutChangedEvent"] | components["schemas"]["RiskChangedEvent"] | components["schemas"]["QueueHeldEvent"] | components["schemas"]["QueueClearedEvent"] | components["schemas"]["MessageVoteEvent"] | components["schemas"]["MessageEventAnswerEvent"] | components["schemas"]["MessagePinnedEvent"] | components["schemas"]["MessageKeptEvent"] | components["schemas"]["StoryPostedEvent"] | components["schemas"]["ChatChangedEvent"] | components["schemas"]["ChatAssignedEvent"] | components["schemas"]["GroupChangedEvent"] | components["schemas"]["GroupMembersEvent"] | components["schemas"]["GroupJoinRequestEvent"] | components["schemas"]["CallChangedEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["LabelChangedEvent"] | components["schemas"]["HistorySyncedEvent"];
         /** @description A contact wrote. */
         MessageReceivedEvent: {
             id: string;
@@ -4906,6 +5105,23 @@ export interface components {
                 cause: "phone" | "api" | "keyword" | "idle";
                 /** @description Given when the phone answered within seconds, as it does with an automatic greeting. */
                 warning?: string;
+            };
+        };
+        /** @description A chat was given to a person, or their name was taken off. The end of a handoff does that without this event. */
+        ChatAssignedEvent: {
+            id: string;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "chat.assigned";
+            instanceId: string;
+            /** Format: date-time */
+            timestamp: string;
+            data: {
+                chatJid: string;
+                assignee: components["schemas"]["Assignee"];
+                by: components["schemas"]["SentBy"];
             };
         };
         /** @description A machine kept answering the bot, which is now paused in that chat. */
@@ -5406,13 +5622,64 @@ export interface components {
             /** Format: date-time */
             createdAt: string;
         };
+        Person: {
+            keyId: string;
+            name: string;
+        };
+        /** @description The person whose chat it is. */
+        Assignee: {
+            keyId: string;
+            name: string;
+        } | null;
+        /** @description The key that asked for an API send, as it was named then. Null for any other `origin`, and for messages of release 0.1.0. */
+        SentBy: {
+            /** @description Null for the operator. */
+            keyId: string | null;
+            name: string;
+            /** @description True for a staff key, the console, and a request with `X-By-Person`. */
+            person: boolean;
+        } | null;
+        Invitation: {
+            /** @description Whoever opens it first gets the key. It cannot be read again. */
+            url: string;
+            /** Format: date-time */
+            expiresAt: string;
+        };
+        InboxCounts: {
+            /** @description The id of an instance. */
+            id: string;
+            waiting: number;
+            mine: number;
+            unread: number;
+        };
+        InstanceSummary: {
+            id: string;
+            tenantId: string;
+            name: string;
+            status: components["schemas"]["ConnectionState"];
+            linked: boolean;
+            connectedPhone: string | null;
+            /** @description Whether sending is paused. */
+            paused: boolean;
+            /** @description Whether it has an instance webhook, its own or the default one. */
+            hasBot: boolean;
+        };
         ApiKey: {
             id: string;
             tenantId: string;
-            /** @description Null when it covers the whole tenant. */
+            /** @description Set when the role is `instance`. */
             instanceId: string | null;
+            /** @description Set when the role is `staff`. */
+            instanceIds: string[] | null;
+            /** @enum {string} */
+            role: "tenant" | "instance" | "staff";
+            /**
+             * Format: date-time
+             * @description The end of an invitation that has not been accepted.
+             */
+            invitedUntil: string | null;
             name: string;
-            /** @description Its first characters, to tell it from others. */
+            /** @description Its first characters, to tell it from others. Empty until a first invitation is accepted. */
             prefix: string;
             readOnly: boolean;
             /** Format: date-time */
@@ -5628,6 +5895,7 @@ export interface components {
             disappearingSeconds: number;
         };
         Chat: {
+            instanceId: string;
             jid: string;
             /** @description Messages since the account last read the chat or wrote in it. */
             unreadCount: number;
@@ -5649,6 +5917,12 @@ export interface components {
             name: string | null;
             /** @description Whether the chat is handed off to a person. */
             humanMode: boolean;
+            /**
+             * Format: date-time
+             * @description Since when the contact has been waiting for a person.
+             */
+            waitingSince: string | null;
+            assignee: components["schemas"]["Assignee"];
             labelIds: string[];
             /** Format: date-time */
             lastMessageAt: string | null;
@@ -6272,6 +6546,12 @@ export interface components {
         limit: number;
         /** @description The `nextCursor` of the page before. */
         cursor: string;
+        /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+        byPerson: "true" | "false";
+        /** @description For the operator: only this tenant. Other keys always get their own. */
+        inboxTenant: string;
+        /** @description Only this number. */
+        inboxInstance: string;
         /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
         idempotencyKey: string;
         /** @description The same on every try, so drop a repeat by it. */
@@ -6869,6 +7149,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -6932,6 +7214,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path?: never;
             cookie?: never;
@@ -6999,6 +7283,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -7060,6 +7346,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path?: never;
             cookie?: never;
@@ -7314,7 +7602,10 @@ export interface operations {
     setHandoff: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
+            };
             path: {
                 /** @description The id of an instance. */
                 instanceId: components["parameters"]["instanceId"];
@@ -9206,7 +9497,10 @@ export interface operations {
                     "application/json": {
                         success: boolean;
                         /** @enum {string} */
-                        role: "operator" | "tenant" | "instance";
+                        role: "operator" | "tenant" | "instance" | "staff";
+                        name: string;
+                        /** @description The numbers of a staff key. */
+                        instanceIds: string[] | null;
                         readOnly: boolean;
                         keyId: string | null;
                         instanceId: string | null;
@@ -9625,6 +9919,353 @@ export interface operations {
                     "application/json": {
                         success: boolean;
                         key: components["schemas"]["ApiKey"];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    inviteStaff: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "name": "Ana",
+                 *       "instanceIds": [
+                 *         "bookings"
+                 *       ]
+                 *     }
+                 */
+                "application/json": {
+                    /** @description The person's name, which colleagues see. */
+                    name: string;
+                    /** @description The numbers whose chats they may read and answer, all of one tenant. */
+                    instanceIds: string[];
+                    readOnly?: boolean;
+                    /**
+                     * Format: date-time
+                     * @description When the key ends.
+                     */
+                    expiresAt?: string;
+                };
+            };
+        };
+        responses: {
+            /** @description The key and its invitation. */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        key: components["schemas"]["ApiKey"];
+                        invitation: components["schemas"]["Invitation"];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    updateStaff: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of a key, not the key itself. */
+                keyId: components["parameters"]["keyId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                /**
+                 * @example {
+                 *       "instanceIds": [
+                 *         "bookings",
+                 *         "shop"
+                 *       ]
+                 *     }
+                 */
+                "application/json": {
+                    /** @description The person's name, which colleagues see. */
+                    name?: string;
+                    /** @description The numbers whose chats they may read and answer, all of one tenant. */
+                    instanceIds?: string[];
+                };
+            };
+        };
+        responses: {
+            /** @description The key. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        key: components["schemas"]["ApiKey"];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    inviteStaffAgain: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of a key, not the key itself. */
+                keyId: components["parameters"]["keyId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The key and its new invitation. */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        key: components["schemas"]["ApiKey"];
+                        invitation: components["schemas"]["Invitation"];
+                    };
+                };
+            };
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    acceptInvitation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "token": "inv_0123456789abcdef"
+                 *     }
+                 */
+                "application/json": {
+                    /** @description What follows `#invitation=` in the link. */
+                    token: string;
+                };
+            };
+        };
+        responses: {
+            /** @description The key. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        key: components["schemas"]["ApiKey"];
+                        /** @description The key itself. It cannot be read again. */
+                        apiKey: string;
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listInbox: {
+        parameters: {
+            query?: {
+                /** @description Only chats that wait for a person, that are assigned to this key, or that have something unread. */
+                filter?: "waiting" | "mine" | "unread";
+                /** @description Only those whose name or number holds this, whatever its case and accents. */
+                q?: string;
+                /** @description For the operator: only this tenant. Other keys always get their own. */
+                tenantId?: components["parameters"]["inboxTenant"];
+                /** @description Only this number. */
+                instanceId?: components["parameters"]["inboxInstance"];
+                /** @description The page size. 50 when left out. */
+                limit?: components["parameters"]["limit"];
+                /** @description The `nextCursor` of the page before. */
+                cursor?: components["parameters"]["cursor"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description One page. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        count: number;
+                        chats: components["schemas"]["Chat"][];
+                        nextCursor: components["schemas"]["NextCursor"];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    countInbox: {
+        parameters: {
+            query?: {
+                /** @description For the operator: only this tenant. Other keys always get their own. */
+                tenantId?: components["parameters"]["inboxTenant"];
+                /** @description Only this number. */
+                instanceId?: components["parameters"]["inboxInstance"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The counts. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        waiting: number;
+                        mine: number;
+                        unread: number;
+                        instances: components["schemas"]["InboxCounts"][];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listInboxNumbers: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The numbers. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        instances: components["schemas"]["InstanceSummary"][];
+                    };
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listAssignees: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The people. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        staff: components["schemas"]["Person"][];
+                    };
+                };
+            };
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    assignChat: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
+            };
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+                /** @description A phone number with its country code, or the JID of a contact, group or channel. */
+                chatId: components["parameters"]["chatId"];
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "keyId": "key_0123456789abcdef0123"
+                 *     }
+                 */
+                "application/json": {
+                    /** @description A staff key that can answer on this number. */
+                    keyId: string | null;
+                };
+            };
+        };
+        responses: {
+            /** @description Who has the chat now. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        chatJid: string;
+                        assignee: components["schemas"]["Assignee"];
                     };
                 };
             };
@@ -10174,6 +10815,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10259,6 +10902,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10405,6 +11050,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10512,6 +11159,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10598,6 +11247,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10684,6 +11335,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10767,6 +11420,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10859,6 +11514,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -11783,7 +12440,10 @@ export interface operations {
     markChatRead: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
+            };
             path: {
                 /** @description The id of an instance. */
                 instanceId: components["parameters"]["instanceId"];

@@ -5,6 +5,7 @@ import { Intake } from '../messaging/outbound/intake.js'
 import type { SendOutcome } from '../messaging/outbound/send-outcome.js'
 import type { SendCall } from '../messaging/outbound/sending.js'
 import type { Caller } from '../records/tenants/caller.js'
+import { authorOf } from './access/author.js'
 import { setRetryAfter } from './plugins/errors.js'
 import type { Services } from './services.js'
 
@@ -28,6 +29,7 @@ export async function sendingFor<T>(
   work: (send: SendPart, intake: Intake) => Promise<T>,
 ): Promise<T> {
   const intake = new Intake(services.store, services.log, services.media)
+  const sentBy = authorOf(request)
   const key = headers['Idempotency-Key']
   // A key for one instance must not be handed the outcome that another key got from a different instance.
   const fingerprint = [request.routeOptions.url, instance?.id ?? caller.instanceId, body, params.messageId]
@@ -40,6 +42,7 @@ export async function sendingFor<T>(
       async read() {
         const call = await read()
         order = call.order
+        Object.assign(order.request, { sentBy, takesOver: caller.role === 'staff' || undefined })
         await intake.admit(call.sender, order)
         return call
       },

@@ -41,6 +41,7 @@ interface OperationObject {
   responses: Record<string, WithContent>
   'x-access'?: Access
   'x-scope'?: Scope
+  'x-staff'?: boolean
   'x-body-limit'?: number
 }
 
@@ -57,6 +58,8 @@ export interface Operation {
   path: string
   access: Access
   scope: Scope
+  /** Whether a staff key may call it. */
+  staff: boolean
   bodyLimit?: number
   /** Each group of parameters as the schema of one object. */
   params: Schema
@@ -103,6 +106,7 @@ export function operationsOf(spec: Spec): Operation[] {
           path,
           access: given['x-access'] ?? 'key',
           scope: given['x-scope'] ?? (method === 'get' ? 'read' : 'write'),
+          staff: given['x-staff'] === true,
           bodyLimit: given['x-body-limit'],
           params: asObject(parameters, 'path'),
           query: asObject(parameters, 'query'),

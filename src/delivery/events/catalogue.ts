@@ -1,8 +1,9 @@
 import type { MessageStatus } from '../../platform/db/schema.js'
 import type { CallView } from '../../records/archive/calls.js'
 import type { ChatState } from '../../records/archive/overview.js'
-import type { MessageError, MessageView } from '../../records/archive/view.js'
+import type { MessageError, MessageView, SentBy } from '../../records/archive/view.js'
 import type { PresenceView } from '../../records/contacts/presences.js'
+import type { Person } from '../../records/tenants/staff.js'
 import type { MemberAction } from '../../whatsapp/types.js'
 import type { HeldQueue } from './held-queue.js'
 import type { DisconnectReason, LinkStatus } from './link-state.js'
@@ -31,6 +32,7 @@ export interface EventData {
   'story.posted': MessageView
   /** A chat was archived, pinned, muted, read or blocked on the phone, or its timer changed. */
   'chat.changed': ChatState
+  'chat.assigned': { chatJid: string; assignee: Person | null; by: SentBy }
   'group.changed': { groupJid: string; changed: string[]; by: string | null }
   'group.members': { groupJid: string; action: MemberAction; members: string[]; by: string | null }
   'group.join_request': { groupJid: string; from: string; action: 'created' | 'revoked' | 'rejected' }

@@ -34,6 +34,11 @@ export class Endpoints {
     private readonly subscriptions: Subscriptions,
   ) {}
 
+  /** Whether there is an instance webhook, whose answers can be replies. */
+  get hasBot(): boolean {
+    return this.find('instance') !== undefined
+  }
+
   /** `name` is `instance`, `alert` or a subscription's id. */
   find(name: string): Endpoint | undefined {
     const { urls, ...shared } = this.settings()

@@ -56,6 +56,7 @@ export async function testWebhook(
     chatJid: SENDER,
     senderName: 'Webhook test',
     origin: 'contact',
+    sentBy: null,
     details: {},
     error: null,
     mediaState: null,

@@ -1,5 +1,5 @@
 import { MINUTE, sleep } from '../../platform/base/time.js'
-import type { Caller } from '../../records/tenants/caller.js'
+import { type Caller, maySee } from '../../records/tenants/caller.js'
 import type { Core } from '../core.js'
 import { Elsewhere, type Fleet, type News, type Owned, type SenderWanted } from '../fleet.js'
 import { Instance } from '../instance/instance.js'
@@ -38,7 +38,8 @@ export class ClusterFleet implements Fleet {
   }
 
   async views(caller: Caller): Promise<InstanceView[]> {
-    const rows = await this.#inReach(caller.role === 'operator' ? {} : caller).execute()
+    const placed = await this.#inReach(caller.role === 'operator' ? {} : caller).execute()
+    const rows = placed.filter((row) => maySee(caller, row))
     const others = new Set(rows.flatMap(({ id, url }) => (url && !this.instances.get(id) ? url : [])))
     const answers = await Promise.all(
       [...others].map((url) => this.peers.ask<InstanceView[]>(url, 'views', caller).catch(() => [])),

@@ -25,6 +25,11 @@ export type InstanceView = ReturnType<typeof instanceView>
 export const viewFor = (view: InstanceView, { readOnly }: Viewer): InstanceView =>
   readOnly ? { ...view, qrCode: null, pairingCode: null } : view
 
+/** What is needed to answer a number's chats, and none of its settings. */
+export function summaryOf({ id, tenantId, name, status, linked, connectedPhone, paused, hasBot }: InstanceView) {
+  return { id, tenantId, name, status, linked, connectedPhone, paused, hasBot }
+}
+
 export function instanceView(instance: Instance, viewer: Viewer) {
   const { phone, uptime: _uptime, ...connection } = connectionView(instance, viewer)
   const { settings } = instance
@@ -37,6 +42,7 @@ export function instanceView(instance: Instance, viewer: Viewer) {
     connectedPhone: phone,
     lastPhone: instance.link.phone,
     webhookUrl: settings.webhookUrl ?? '',
+    hasBot: instance.delivery.endpoints.hasBot,
     behaviorSettings: behaviorView(settings.behavior),
     antiBanSettings: legacyView(settings.antiBan),
     antiBanHealth: instance.guard.legacyHealth(),

@@ -45,7 +45,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
   const backlog = new Backlog()
   const recent = new RecentSends(store, backlog)
 
-  const outcomes = new Outcomes({
+  const outcomes: Outcomes = new Outcomes({
     owner,
     identities,
     usage,
@@ -54,6 +54,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     announcer,
     activity,
     recent,
+    inHandoff: (tx, chat) => handoff.isActive(tx.db, chat),
     count: (outcome) => metrics.message(outcome),
     onLeft: (seq) => {
       backlog.remove(seq, Date.now())
@@ -111,7 +112,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     lookUps,
     loopWatch,
     recent,
-    onOwnSend: (tx, chat) => handoff.touch(tx, chat),
+    onOwnSend: (tx, chat, request) => handoff.clientWrote(tx, chat, request),
   })
   const transmitter = new Transmitter({
     instanceId,

@@ -11,6 +11,8 @@ export interface AccessRule {
   access?: 'open' | 'operator' | 'tenant' | 'key'
   /** Whether a read-only key may call it, where the method would mislead. */
   scope?: 'read' | 'write'
+  /** A staff key is refused wherever this is not set, so a new route is closed to it. */
+  staff?: boolean
 }
 
 export function presentedKey({ headers }: FastifyRequest): string | undefined {
@@ -24,7 +26,10 @@ const unauthorized = (message: string): object => ({
   code: 'unauthorized',
 })
 
-function assertRole({ role }: Caller, access: AccessRule['access']): void {
+function assertRole({ role }: Caller, { access, staff }: AccessRule): void {
+  if (role === 'staff' && !(staff && access === 'key')) {
+    throw forbidden('staff_key', 'A staff key can only read and answer chats', 'Ask whoever invited you.')
+  }
   if (access === 'operator' && role !== 'operator') {
     throw forbidden('operator_only', "This route needs the operator's key")
   }
@@ -71,7 +76,7 @@ export function accessHook(services: Services, rule: AccessRule): onRequestHookH
       if (!instance || !maySee(caller, instance)) throw notFound('Instance')
       request.instance = instance
     }
-    assertRole(caller, rule.access)
+    assertRole(caller, rule)
     if (needsWrite && caller.readOnly) throw forbidden('read_only_key', 'This key is read-only')
     if (needsWrite && !reads) request.change = rule.operationId
   }

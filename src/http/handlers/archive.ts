@@ -1,4 +1,5 @@
 import type { Instance } from '../../fleet/instance/instance.js'
+import { handlingOf } from '../../messaging/inbox/handling.js'
 import type { Page } from '../../platform/base/page.js'
 import { fileTotals } from '../../records/archive/files.js'
 import { listLabels } from '../../records/archive/labels.js'
@@ -16,9 +17,9 @@ async function listed<Name extends string, Item>(name: Name, page: Promise<Page<
 }
 
 export function archiveHandlers({ store: { db } }: Services) {
-  const withHandoff = async ({ outbound }: Instance, chat: ChatView) => ({
+  const withHandoff = async ({ id }: Instance, chat: ChatView) => ({
     ...chat,
-    humanMode: await outbound.handoff.isActive(db, chat.jid),
+    ...(await handlingOf(db, id, chat.jid)),
   })
 
   return {
@@ -48,10 +49,11 @@ export function archiveHandlers({ store: { db } }: Services) {
 
     listGroups: ({ instance, query }) => listed('groups', instance.records.directory.listGroups(db, query)),
 
-    getGroup: async ({ instance, params }) => ({
-      success: true,
-      group: await instance.records.directory.showGroup(db, params.groupId),
-    }),
+    async getGroup({ instance, params, caller }) {
+      const group = await instance.records.directory.showGroup(db, params.groupId)
+      // The code lets anyone join.
+      return { success: true, group: caller.role === 'staff' ? { ...group, inviteCode: null } : group }
+    },
 
     listCalls: ({ instance, query }) => listed('calls', instance.records.calls.list(db, query)),
 

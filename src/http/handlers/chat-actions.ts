@@ -1,5 +1,6 @@
 import type { Instance } from '../../fleet/instance/instance.js'
 import type { Actions } from '../../fleet/instance/wire-actions.js'
+import { authorOf } from '../access/author.js'
 import type { Handlers } from '../binding.js'
 import { done } from '../done.js'
 
@@ -15,12 +16,13 @@ async function inChat<T>(
 
 export function chatActionHandlers() {
   return {
-    markChatRead: ({ instance, params, body }) =>
-      inChat(instance, params.chatId, async (actions, chatJid) => ({
-        success: true,
-        chatJid,
-        receipts: await actions.readMarks.markRead(chatJid, body.messageIds),
-      })),
+    markChatRead: ({ instance, params, body, request }) =>
+      inChat(instance, params.chatId, async (actions, chatJid) => {
+        const { store, outbound } = instance
+        const keepUnread = !authorOf(request).person && (await outbound.handoff.isActive(store.db, chatJid))
+        const receipts = await actions.readMarks.markRead(chatJid, body.messageIds, { keepUnread })
+        return { success: true, chatJid, receipts }
+      }),
 
     markChatUnread: ({ instance, params }) =>
       done(

@@ -1,15 +1,17 @@
 import { applyHandoff } from '../../messaging/behavior/handoff-settings.js'
 import { parseChat } from '../../platform/base/address.js'
 import { required } from '../../platform/base/errors.js'
+import { authorOf } from '../access/author.js'
 import type { Handlers } from '../binding.js'
 
 export const handoffHandlers = () =>
   ({
     listHandoffs: async ({ instance }) => ({ success: true, chats: await instance.outbound.handoff.list() }),
 
-    async setHandoff({ instance, body }) {
+    async setHandoff({ instance, body, request }) {
       const active = required(body.active ?? body.tagged, 'active')
-      return { success: true, jid: await instance.outbound.handoff.set(parseChat(body.phone, 'phone'), active), active }
+      const jid = await instance.outbound.handoff.set(parseChat(body.phone, 'phone'), active, authorOf(request))
+      return { success: true, jid, active }
     },
 
     clearHandoffs: async ({ instance }) => ({ success: true, cleared: await instance.outbound.handoff.clear() }),

@@ -12,6 +12,7 @@ import { contactActionHandlers } from './contact-actions.js'
 import { deliveryHandlers } from './deliveries.js'
 import { groupActionHandlers } from './group-actions.js'
 import { handoffHandlers } from './handoff.js'
+import { inboxHandlers } from './inbox.js'
 import { instanceHandlers } from './instances.js'
 import { keyHandlers } from './keys.js'
 import { linkPageHandlers } from './link-page.js'
@@ -21,6 +22,7 @@ import { messagingHandlers } from './messaging.js'
 import { operationHandlers } from './operations.js'
 import { overviewHandlers } from './overview.js'
 import { profileHandlers } from './profile.js'
+import { staffHandlers } from './staff.js'
 import { subscriptionHandlers } from './subscriptions.js'
 import { systemHandlers } from './system.js'
 import { tenantHandlers } from './tenants.js'
@@ -43,6 +45,8 @@ export const allHandlers = (services: Services, tickets: Tickets): Partial<Handl
   tenantHandlers(services),
   usageHandlers(services),
   keyHandlers(services),
+  staffHandlers(services),
+  inboxHandlers(services),
   operationHandlers(services),
   systemHandlers(services),
   linkPageHandlers(services),

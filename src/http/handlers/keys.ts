@@ -6,16 +6,17 @@ import type { Handlers, Schemas } from '../binding.js'
 import type { Services } from '../services.js'
 import { tenantView } from './tenants.js'
 
-const keyView = (key: ApiKey): Schemas['ApiKey'] => ({
+export const keyView = (key: ApiKey): Schemas['ApiKey'] => ({
   ...key,
   expiresAt: isoOrNull(key.expiresAt),
   lastUsedAt: isoOrNull(key.lastUsedAt),
   revokedAt: isoOrNull(key.revokedAt),
+  invitedUntil: isoOrNull(key.invitedUntil),
   createdAt: iso(key.createdAt),
 })
 
 /** A key cannot make one that outlives it, or its own expiry would mean nothing. */
-function expiryOf(asked: string | undefined, { expiresAt: own }: Caller): number | undefined {
+export function expiryOf(asked: string | undefined, { expiresAt: own }: Caller): number | undefined {
   if (asked === undefined) return own
   const at = Date.parse(asked)
   if (at <= Date.now()) throw invalidField('expiresAt', 'must be in the future')
@@ -30,15 +31,25 @@ export function keyHandlers({ keys, tenants, audit, fleet }: Services) {
     return tenantId && tenants.require(tenantId).id
   }
 
+  async function ownTenant({ role, tenantId, instanceIds = [] }: Caller): Promise<Schemas['Tenant']> {
+    const tenant = tenants.require(tenantId)
+    if (role !== 'staff') return tenantView(fleet, tenant)
+    const { id, name, suspended, createdAt } = tenant
+    const hidden = { maxInstances: null, maxMessagesPerMonth: null, instanceCount: instanceIds.length }
+    return { id, name, suspended, createdAt: iso(createdAt), ...hidden }
+  }
+
   return {
     getMe: async ({ caller }) => ({
       success: true,
       role: caller.role,
+      name: caller.name,
       readOnly: caller.readOnly,
       keyId: caller.keyId ?? null,
       instanceId: caller.instanceId ?? null,
+      instanceIds: caller.instanceIds ?? null,
       expiresAt: isoOrNull(caller.expiresAt),
-      tenant: await tenantView(fleet, tenants.require(caller.tenantId)),
+      tenant: await ownTenant(caller),
     }),
 
     async listKeys({ query, caller }) {

@@ -1,4 +1,4 @@
-import { notFound } from '../../platform/base/errors.js'
+import { invalidField, notFound } from '../../platform/base/errors.js'
 import { base64Chunks } from '../../records/media/base64.js'
 import type { UploadLabel } from '../../records/media/library.js'
 import { type Caller, maySee } from '../../records/tenants/caller.js'
@@ -9,6 +9,7 @@ import { type UploadFields, withUploadForm } from '../upload-form.js'
 export function mediaHandlers({ media, fleet }: Services) {
   async function label(caller: Caller, { instanceId: named, mimeType, fileName }: UploadFields): Promise<UploadLabel> {
     const instanceId = named || caller.instanceId
+    if (!instanceId && caller.role === 'staff') throw invalidField('instanceId', 'is required with a staff key')
     if (!instanceId) return { tenantId: caller.tenantId, mimeType, fileName }
     const instance = await fleet.find(instanceId)
     if (!instance || !maySee(caller, instance)) throw notFound('Instance')

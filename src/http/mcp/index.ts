@@ -7,7 +7,7 @@ import { restAs } from './rest.js'
 /** The messages of a batch all run at once. */
 const MAX_BATCH = 20
 
-/** The Model Context Protocol at /mcp. Any key may connect; what a tool may do is decided by the route that it calls. */
+/** The Model Context Protocol at /mcp. Any key but a staff key may connect; what a tool may do is decided by the route that it calls. */
 export function registerMcp(app: FastifyInstance, services: Services): void {
   const onRequest = accessHook(services, { operationId: 'mcp', method: 'POST', scope: 'read' })
   app.post('/mcp', { onRequest }, async (request, reply) => {

@@ -5,7 +5,7 @@ import { type Caller, maySee } from '../../records/tenants/caller.js'
 import type { Services } from '../services.js'
 import type { Command } from './commands.js'
 import { Feed } from './feed.js'
-import type { Frame } from './frames.js'
+import { type Frame, instanceFor } from './frames.js'
 import { Interest } from './interest.js'
 import type { Wire } from './wire.js'
 
@@ -127,7 +127,7 @@ export class Client {
     this.wire.send({ type: 'auth_success', data: { role, tenantId, readOnly, lastEventId: String(position) } })
     this.wire.send({
       type: 'init',
-      data: { instances: await fleet.views(caller) },
+      data: { instances: (await fleet.views(caller)).map((view) => instanceFor(view, caller)) },
     })
     await feed.catchUp(events, () => Math.max(settled, eventStream.position))
     if (since !== undefined)

@@ -1,9 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import type { GatewayEvent } from '../../delivery/events/catalogue.js'
 import type { Events, OwnedEvent } from '../../delivery/events/events.js'
 import type { News } from '../../fleet/fleet.js'
 import { type Caller, maySee } from '../../records/tenants/caller.js'
-import { eventFrames, type Frame, noticeFrame } from './frames.js'
+import { eventFrames, type Frame, mayHear, noticeFrame } from './frames.js'
 import type { Interest } from './interest.js'
 import type { Wire } from './wire.js'
 
@@ -32,7 +31,7 @@ export class Feed {
     while (this.wire.open) {
       this.#heardMeanwhile = false
       const page = await events.after(this.position, { ...scope, upTo: settled() }, PAGE)
-      for (const frame of page.flatMap(({ event }) => this.#advance(event))) await this.wire.sendPaced(frame)
+      for (const frame of page.flatMap((owned) => this.#advance(owned))) await this.wire.sendPaced(frame)
       if (page.length < PAGE && !this.#heardMeanwhile) break
       // SQLite answers without yielding, and a long backlog must not keep other clients waiting.
       await nextTurn()
@@ -42,21 +41,30 @@ export class Feed {
 
   hear(notice: News): void {
     if (!maySee(this.caller, notice.instance)) return
-    const wanted = this.interest.covers(notice.instance.id) && this.interest.wants(notice.type)
+    const wanted = this.interest.covers(notice.instance.id) && this.#wants(notice.type)
     if (wanted) this.wire.send(noticeFrame(notice, this.caller))
   }
 
-  hearEvent({ event, tenantId }: OwnedEvent): void {
-    if (!maySee(this.caller, { id: event.instanceId, tenantId })) return
-    if (this.#live) for (const frame of this.#advance(event)) this.wire.send(frame)
+  hearEvent(owned: OwnedEvent): void {
+    if (!this.#maySee(owned)) return
+    if (this.#live) for (const frame of this.#advance(owned)) this.wire.send(frame)
     else this.#heardMeanwhile = true
   }
 
-  #advance(event: GatewayEvent): Frame[] {
+  #maySee({ event, tenantId }: OwnedEvent): boolean {
+    return maySee(this.caller, { id: event.instanceId, tenantId })
+  }
+
+  #wants(type: string): boolean {
+    return mayHear(this.caller, type) && this.interest.wants(type)
+  }
+
+  #advance(owned: OwnedEvent): Frame[] {
+    const { event } = owned
     if (Number(event.id) <= this.position) return []
     this.position = Number(event.id)
-    return this.interest.covers(event.instanceId)
-      ? eventFrames(event).filter(({ type }) => this.interest.wants(type))
+    return this.#maySee(owned) && this.interest.covers(event.instanceId)
+      ? eventFrames(event).filter(({ type }) => this.#wants(type))
       : []
   }
 }

@@ -1,7 +1,8 @@
-import type { GatewayEvent } from '../../delivery/events/catalogue.js'
+import type { EventType, GatewayEvent } from '../../delivery/events/catalogue.js'
 import type { News } from '../../fleet/fleet.js'
-import { type Viewer, viewFor } from '../../fleet/instance/view.js'
+import { type InstanceView, summaryOf, viewFor } from '../../fleet/instance/view.js'
 import { summarize } from '../../records/archive/view.js'
+import type { Caller } from '../../records/tenants/caller.js'
 
 export interface Frame {
   type: string
@@ -19,6 +20,34 @@ export const NOTICE_TYPES = [
   'instance_updated',
   'instance_deleted',
 ]
+
+/** All that a staff key is sent. A new kind of frame stays from it until it is listed here. */
+const FOR_STAFF: ReadonlySet<string> = new Set<EventType | News['type']>([
+  'message.received',
+  'message.sent',
+  'message.status',
+  'message.reaction',
+  'message.edited',
+  'message.deleted',
+  'message.vote',
+  'message.event_answer',
+  'message.pinned',
+  'message.kept',
+  'media.stored',
+  'history.synced',
+  'chat.changed',
+  'chat.assigned',
+  'handoff.changed',
+  'call.changed',
+  'group.changed',
+  'instance_status',
+  'instance_updated',
+])
+
+export const mayHear = ({ role }: Caller, type: string): boolean => role !== 'staff' || FOR_STAFF.has(type)
+
+export const instanceFor = (view: InstanceView, caller: Caller): object =>
+  caller.role === 'staff' ? summaryOf(view) : viewFor(view, caller)
 
 /** The event itself, and for an inbound message also the `message` frame that older clients listen for. */
 export function eventFrames(event: GatewayEvent): Frame[] {
@@ -40,8 +69,8 @@ export function eventFrames(event: GatewayEvent): Frame[] {
   return [{ type: 'message', id: event.id, data }, event]
 }
 
-export function noticeFrame(notice: News, viewer: Viewer): Frame {
+export function noticeFrame(notice: News, viewer: Caller): Frame {
   const { type, instance } = notice
   if (notice.type === 'log') return { type, data: { instanceId: instance.id, ...notice.entry } }
-  return { type, data: notice.type === 'instance_deleted' ? { id: instance.id } : viewFor(notice.view, viewer) }
+  return { type, data: notice.type === 'instance_deleted' ? { id: instance.id } : instanceFor(notice.view, viewer) }
 }

@@ -20,9 +20,11 @@ function followAccess({ keys, tenants, fleet }: Services, clients: Set<Client>):
   function withdraw(affected: (caller: Caller) => boolean, why: Refusal): void {
     for (const client of clients) if (client.caller && affected(client.caller)) client.expel(why)
   }
-  keys.onRevoked((id) =>
-    withdraw(({ keyId }) => keyId === id, new Refusal(401, 'key_revoked', 'The API key was revoked')),
-  )
+  const changed = new Refusal(409, 'key_changed', 'The API key has changed: connect again')
+  keys.onChange(({ keyId: id, revoked, changedAt: at }) => {
+    if (revoked) withdraw(({ keyId }) => keyId === id, new Refusal(401, 'key_revoked', 'The API key was revoked'))
+    else withdraw(({ keyId, changedAt = 0 }) => keyId === id && changedAt < at, changed)
+  })
   tenants.onChange((id) => {
     if (tenants.get(id)?.suspended === false) return
     const why = forbidden('tenant_suspended', 'This tenant is suspended')
@@ -30,6 +32,8 @@ function followAccess({ keys, tenants, fleet }: Services, clients: Set<Client>):
   })
   return fleet.listen(({ type, instance }) => {
     if (type !== 'instance_deleted') return
+    // A later instance may take the same id.
+    withdraw(({ instanceIds = [] }) => instanceIds.includes(instance.id), changed)
     withdraw(
       ({ instanceId }) => instanceId === instance.id,
       new Refusal(401, 'key_revoked', "The key's instance was deleted"),

@@ -23,7 +23,7 @@ export class ReadMarks {
   constructor(private readonly needs: ReadMarksNeeds) {}
 
   /** Gives the number of messages that got a receipt. */
-  async markRead(jid: string, ids?: string[]): Promise<number> {
+  async markRead(jid: string, ids: string[] | undefined, { keepUnread }: { keepUnread: boolean }): Promise<number> {
     const { instanceId, store, applier, asker, targets, chatCommands } = this.needs
     const readCount = async (): Promise<number> => (await readChat(store.db, instanceId, jid))?.unread ?? 0
     const count = await readCount()
@@ -35,6 +35,7 @@ export class ReadMarks {
     const rows = ids ? await this.#named(jid, ids) : unread
     const refs = await Promise.all(rows.map((row) => targets.refOf(row)))
     await asker.ask(({ actions }) => actions.chats.sendReadReceipts(refs))
+    if (keepUnread) return rows.length
     // As on a phone, reading a message reads all before it.
     const newestRead = ids ? unread.findIndex(({ id }) => ids.includes(id)) : 0
     if (newestRead >= 0) {

@@ -9,9 +9,14 @@ import { iso, MINUTE, SECOND } from '../../platform/base/time.js'
 import type { Hot } from '../../platform/db/hot.js'
 import { prepared } from '../../platform/db/prepared.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
-import { readChat } from '../../records/archive/chats.js'
+import { readChat, updateChat } from '../../records/archive/chats.js'
+import { ANNOTATIONS } from '../../records/archive/messages.js'
+import { chatState } from '../../records/archive/overview.js'
+import type { SentBy } from '../../records/archive/view.js'
 import type { Erasure } from '../../records/contacts/erasure.js'
 import type { Identities } from '../../records/contacts/identities.js'
+import type { Person } from '../../records/tenants/staff.js'
+import type { SendRequest } from '../outbound/draft.js'
 import type { SendQueue } from '../outbound/queue.js'
 import type { HandoffSettings } from './handoff-settings.js'
 import { startsWithKeyword } from './handoff-settings.js'
@@ -60,12 +65,29 @@ export class Handoff {
   }
 
   /** Returns the JID that the chat is kept under. */
-  set(jid: string, active: boolean): Promise<string> {
+  set(jid: string, active: boolean, by: SentBy): Promise<string> {
     return this.needs.store.write(async (tx) => {
       const chat = await this.needs.identities.known(tx.db, jid)
-      if (active) await this.#start(tx, chat, 'api')
-      else if (await this.#end(tx, chat, 'api')) await this.#announceResume(tx, chat)
+      if (active) await this.#handOver(tx, chat, by)
+      else if (await this.#handBack(tx, chat)) await this.#announceResume(tx, chat)
       return chat
+    })
+  }
+
+  /** A chat that is someone's is not the bot's, so this starts a handoff, and lasts as long as that. */
+  assign(chat: string, assignee: Person | null, by: SentBy): Promise<void> {
+    const { instanceId, store, announcer } = this.needs
+    return store.write(async (tx) => {
+      const keyId = assignee?.keyId ?? null
+      if (assignee) await this.#handOver(tx, chat, by)
+      const { numUpdatedRows } = await tx.db
+        .updateTable('handoffs')
+        .set({ assignee: keyId })
+        .where('instance_id', '=', instanceId)
+        .where('chat', '=', chat)
+        .where('assignee', 'is distinct from', keyId)
+        .executeTakeFirstOrThrow()
+      if (numUpdatedRows) await announcer.emit(tx, 'chat.assigned', { chatJid: chat, assignee, by }, chat)
     })
   }
 
@@ -73,7 +95,7 @@ export class Handoff {
   clear(): Promise<number> {
     return this.needs.store.write(async (tx) => {
       const rows = await this.#rows(tx.db).execute()
-      for (const { chat } of rows) await this.#end(tx, chat, 'api')
+      for (const { chat } of rows) await this.#handBack(tx, chat)
       return rows.length
     })
   }
@@ -85,8 +107,14 @@ export class Handoff {
     } else if (await this.#end(tx, chat, 'keyword')) await this.#announceResume(tx, chat)
   }
 
+  /** A client's message is about to go. */
+  async clientWrote(tx: Tx, chat: string, { draft, takesOver }: SendRequest): Promise<void> {
+    if (takesOver && !ANNOTATIONS.has(draft.type)) await this.#start(tx, chat, 'api')
+    else await this.#touch(tx, chat)
+  }
+
   /** Restarts the idle time of a chat. Returns whether it is in handoff. */
-  async touch(tx: Tx, chat: string): Promise<boolean> {
+  async #touch(tx: Tx, chat: string): Promise<boolean> {
     if (!(await this.isActive(tx.db, chat))) return false
     tx.issue(
       tx.db
@@ -145,9 +173,34 @@ export class Handoff {
     )
   }
 
+  /**
+   * A program hands over because a person is needed, and has often just said so, which has marked the chat as answered.
+   * A person who steps in leaves the contact waiting only if the last word was theirs.
+   */
+  async #handOver(tx: Tx, chat: string, by: SentBy): Promise<void> {
+    const { instanceId } = this.needs
+    const row = (await this.isActive(tx.db, chat)) ? undefined : await readChat(tx.db, instanceId, chat)
+    if (row?.last_inbound_at && !(by.person && row.unanswered)) {
+      const waiting_since = row.waiting_since ?? (row.unanswered ? Date.now() : row.last_inbound_at)
+      await updateChat(tx, instanceId, chat, { waiting_since, unread: row.unread || Number(!by.person) })
+    }
+    await this.#start(tx, chat, 'api')
+  }
+
+  /** Also settles a chat that needs no answer, on a number without a bot too. Returns whether a handoff has ended. */
+  async #handBack(tx: Tx, chat: string): Promise<boolean> {
+    const { instanceId, announcer } = this.needs
+    const row = await readChat(tx.db, instanceId, chat)
+    const ended = await this.#end(tx, chat, 'api')
+    if (!row?.waiting_since) return ended
+    await updateChat(tx, instanceId, chat, { waiting_since: null })
+    if (!ended) await announcer.emit(tx, 'chat.changed', chatState(row), chat)
+    return ended
+  }
+
   async #start(tx: Tx, chat: string, cause: Cause, warning?: string): Promise<void> {
     const { instanceId, outbox, queue } = this.needs
-    if (await this.touch(tx, chat)) return
+    if (await this.#touch(tx, chat)) return
     const now = Date.now()
     await tx.db.insertInto('handoffs').values({ instance_id: instanceId, chat, since: now, active_at: now }).execute()
     this.#active.set(tx.db, chat, true)

@@ -80,9 +80,9 @@ export class Turns {
   async customerWrote(tx: Tx, turn: Turn): Promise<void> {
     const { announcer, activity, handoff, queue, onReceived } = this.needs
     const { row, view } = turn
-    await this.#count(tx, turn)
-    queue.release(tx, row.chat)
     const humanMode = await handoff.isActive(tx.db, row.chat)
+    await this.#count(tx, turn, humanMode)
+    queue.release(tx, row.chat)
     await announcer.emitMessage(tx, 'message.received', { ...view, humanMode }, row)
     await this.#obeyKeyword(tx, view)
     const looping = await this.#watchForLoop(tx, turn)
@@ -93,14 +93,27 @@ export class Turns {
     })
   }
 
-  async #count(tx: Tx, { message, row, replacesPlaceholder }: Turn): Promise<void> {
+  async #count(tx: Tx, { message, row, replacesPlaceholder }: Turn, humanMode: boolean): Promise<void> {
     const { owner, usage, numberChange } = this.needs
     if (!replacesPlaceholder) await usage.countReceived(tx, owner)
     // Having written to the number before makes nobody a contact of this one.
     if (numberChange.cameAfter(message.receivedAt)) return touchChat(tx, owner.instanceId, row.chat, row.at)
     const name = (chatKind(row.chat) === 'direct' && row.sender_name) || undefined
     const unread = replacesPlaceholder ? 0 : 1
-    await countInbound(tx, owner.instanceId, row.chat, { address: message.chat, name, at: row.at, unread })
+    const waiting_since = unread && this.#needsPerson(row.chat, humanMode) ? row.at : null
+    await countInbound(tx, owner.instanceId, row.chat, {
+      address: message.chat,
+      name,
+      at: row.at,
+      unread,
+      waiting_since,
+    })
+  }
+
+  /** Members of a group mostly write to each other, so one waits only where the bot would have answered. */
+  #needsPerson(chat: string, humanMode: boolean): boolean {
+    const { endpoints, settings } = this.needs
+    return chatKind(chat) === 'direct' ? humanMode || !endpoints.hasBot : humanMode && settings().forwardGroups
   }
 
   /** Returns whether the bot is paused in the chat. */

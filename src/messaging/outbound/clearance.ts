@@ -80,7 +80,7 @@ interface ClearanceNeeds {
   loopWatch: LoopWatch
   recent: RecentSends
   /** Part of the commit of a message that a client asked for. */
-  onOwnSend: (tx: Tx, chat: string) => Promise<unknown>
+  onOwnSend: (tx: Tx, chat: string, request: SendRequest) => Promise<unknown>
 }
 
 /** Takes a message through the gate, pacing and typing, up to the commit before the wire. Every first try passes here. */
@@ -176,7 +176,7 @@ export class Clearance {
       if (noted) this.#storeDetails(tx, seq, { ...contentOf(send.request.draft).details, ...noted })
       if (audience) await storeAudience(tx, seq, { ...send.request, audience })
       if (numbered) await rememberOffer(tx, owner.instanceId, chat, numbered)
-      if (send.origin === 'api') await onOwnSend(tx, chat)
+      if (send.origin === 'api') await onOwnSend(tx, chat, send.request)
       tx.afterCommit(() => this.needs.loopWatch.sent(chat, send.origin))
       return seq
     })

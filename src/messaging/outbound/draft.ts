@@ -1,6 +1,7 @@
 import { type ChatKind, chatKind, isAutomated, parseChat } from '../../platform/base/address.js'
 import { badRequest, invalidField, required } from '../../platform/base/errors.js'
 import { DAY } from '../../platform/base/time.js'
+import type { SentBy } from '../../records/archive/view.js'
 import type { Content, MessageRef } from '../../whatsapp/types.js'
 import type { Attempt } from '../antiban/types.js'
 import { type Draft, kindOf } from './kinds/index.js'
@@ -25,6 +26,9 @@ export interface SendRequest {
   audience?: string[]
   /** The stored copy of a file that came in the request itself. */
   mediaId?: string
+  sentBy?: SentBy
+  /** It silences the bot, as a message from the phone does. */
+  takesOver?: boolean
 }
 
 export interface Schedule {

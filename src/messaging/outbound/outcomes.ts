@@ -9,7 +9,7 @@ import type { Annotations } from '../../records/archive/annotations.js'
 import { touchChat } from '../../records/archive/chats.js'
 import type { MessageRow } from '../../records/archive/rows.js'
 import { messagesById } from '../../records/archive/rows.js'
-import type { MessageError, MessageViews } from '../../records/archive/view.js'
+import { type MessageError, type MessageViews, sentByOf } from '../../records/archive/view.js'
 import type { Identities } from '../../records/contacts/identities.js'
 import type { Usage } from '../../records/tenants/usage.js'
 import type { Receipt } from '../../whatsapp/types.js'
@@ -44,6 +44,7 @@ interface OutcomesNeeds {
   announcer: Announcer
   activity: Activity
   recent: RecentSends
+  inHandoff: (tx: Tx, chat: string) => Promise<boolean>
   /** For the metrics. */
   count: (outcome: 'outbound' | 'failed') => void
   /** A message has left the queue, so the next in its chat may go. */
@@ -94,8 +95,11 @@ export class Outcomes {
     if (!row) return
     if (row.target_id === null) recent.keepSent(tx, row)
     if (row.target_id !== null) await annotations.settle(tx, row)
-    else if (chatKind(row.chat) !== 'status')
-      await touchChat(tx, owner.instanceId, row.chat, row.at, { answered: true })
+    else if (chatKind(row.chat) !== 'status') {
+      // A program's "someone will be with you" is not the answer that the contact is waiting for.
+      const answered = sentByOf(row)?.person || !(await this.needs.inHandoff(tx, row.chat))
+      await touchChat(tx, owner.instanceId, row.chat, row.at, { answered })
+    }
     await announcer.emitMessage(tx, 'message.sent', await views.fresh(tx.db, row), row)
     await this.#report(tx, row, { status: 'sent' })
     tx.afterCommit(() => {

@@ -101,6 +101,7 @@ export class SendQueue {
       details: JSON.stringify(details),
       media_id: request.mediaId,
       topics: topics.of(text),
+      sent_by: request.sentBy && JSON.stringify(request.sentBy),
       status: 'queued',
       raw,
       at: now,

@@ -90,8 +90,8 @@ export class Sender {
   /** Queued in the commit of its message, so that a crash or a repeat can neither lose nor double it. */
   async #addBeside(tx: Tx, { request, schedule, beside }: Order, chat: string, besideId: string, id?: string) {
     if (!beside) return undefined
-    const { typingSimulation, delayEnabled, audience, priority } = request
-    const text = { draft: { ...beside, besideId }, typingSimulation, delayEnabled, audience, priority }
+    const { typingSimulation, delayEnabled, audience, priority, sentBy } = request
+    const text = { draft: { ...beside, besideId }, typingSimulation, delayEnabled, audience, priority, sentBy }
     return (await this.needs.queue.add(tx, { id, chat, origin: 'api', request: text, schedule })).id
   }
 

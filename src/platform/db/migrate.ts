@@ -13,6 +13,7 @@ import * as holds from './migrations/010-holds.js'
 import * as eventIds from './migrations/011-event-ids.js'
 import * as commitMarks from './migrations/012-commit-marks.js'
 import * as billing from './migrations/013-billing.js'
+import * as staff from './migrations/014-staff.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
@@ -30,6 +31,7 @@ const MIGRATIONS = [
   eventIds,
   commitMarks,
   billing,
+  staff,
 ]
 
 /** Asked first, since PostgreSQL wants the right to create a table even for `create table if not exists`. */

@@ -39,7 +39,14 @@ export interface Tables {
     last_used_at: number | null
     revoked_at: number | null
     created_at: number
+    /** A person's key. It has no secret until its first invitation is accepted. */
+    staff: Generated<Flag>
+    invitation_hash: string | null
+    invited_until: number | null
+    /** When a staff key's name, numbers or secret last changed. */
+    changed_at: number | null
   }
+  staff_numbers: OfInstance & { key_id: string }
   audit: {
     seq: Generated<number>
     tenant_id: string | null
@@ -114,6 +121,8 @@ export interface Tables {
     disappearing_seconds: Generated<number>
     /** When that timer was set, if it is known. */
     timer_set_at: number | null
+    /** Since when the contact has been waiting for a person. */
+    waiting_since: number | null
   }
   messages: OfInstance & {
     seq: Generated<number>
@@ -143,6 +152,8 @@ export interface Tables {
     terms: string | null
     /** See topics/column.ts. */
     topics: string | null
+    /** The key that asked for an API send, as it was named then. */
+    sent_by: Json | null
   }
   topic_rules: OfInstance & { rules: Json }
   message_receipts: {
@@ -215,7 +226,7 @@ export interface Tables {
   /** One row for each message that passed the gate in the last day. */
   send_ledger: OfInstance & { at: number; chat: string; reply: Flag; answer: Flag; text_hash: string | null }
   antiban_state: OfInstance & { state: Json }
-  handoffs: OfInstance & { chat: string; since: number; active_at: number }
+  handoffs: OfInstance & { chat: string; since: number; active_at: number; assignee: string | null }
   loop_pauses: OfInstance & { chat: string; pattern: string; by_api: Flag; since: number; until: number }
   /** When the instance was last paired with another number. */
   number_changes: OfInstance & { at: number }

@@ -8,7 +8,7 @@ export type ChatRow = Selectable<Tables['chats']>
 
 const KEY = ['instance_id', 'jid'] as const
 
-export const READ = { unread: 0, marked_unread: 0 } as const
+export const ANSWERED = { unread: 0, marked_unread: 0, waiting_since: null } as const
 
 type ChatKey = Pick<ChatRow, (typeof KEY)[number]>
 
@@ -70,9 +70,9 @@ const touchQuery = (also: Partial<ChatRow>) =>
   )
 
 const touch = touchQuery({})
-const touchAsRead = touchQuery(READ)
+const touchAsAnswered = touchQuery(ANSWERED)
 
-/** Moves a chat up the list for a message that is not counted as inbound. An answer leaves nothing unread. */
+/** Moves a chat up the list for a message that is not counted as inbound. An answer leaves nothing unread and nobody waiting. */
 export async function touchChat(
   tx: Tx,
   instance_id: string,
@@ -80,8 +80,8 @@ export async function touchChat(
   at: number,
   { answered = false } = {},
 ): Promise<void> {
-  tx.issue(answered ? touchAsRead : touch, { instance_id, jid, at })
-  mirror(tx, jid, (row) => ({ last_message_at: later(row.last_message_at, at), ...(answered && READ) }))
+  tx.issue(answered ? touchAsAnswered : touch, { instance_id, jid, at })
+  mirror(tx, jid, (row) => ({ last_message_at: later(row.last_message_at, at), ...(answered && ANSWERED) }))
 }
 
 interface Arrival {
@@ -89,12 +89,24 @@ interface Arrival {
   name?: string
   at: number
   unread: 0 | 1
+  /** Given when it is a person who has to answer. An earlier time stays. */
+  waiting_since: number | null
 }
 
-const addInbound = prepared((db, { instance_id, jid, address, name, at, unread }: ChatKey & Arrival) =>
+const addInbound = prepared((db, { instance_id, jid, address, name, at, unread, waiting_since }: ChatKey & Arrival) =>
   db
     .insertInto('chats')
-    .values({ instance_id, jid, address, name, unread, last_inbound_at: at, last_message_at: at, received: 1 })
+    .values({
+      instance_id,
+      jid,
+      address,
+      name,
+      unread,
+      waiting_since,
+      last_inbound_at: at,
+      last_message_at: at,
+      received: 1,
+    })
     .onConflict((conflict) =>
       conflict.columns(KEY).doUpdateSet({
         address: sql`excluded.address`,
@@ -102,6 +114,7 @@ const addInbound = prepared((db, { instance_id, jid, address, name, at, unread }
         unanswered: 0,
         received: sql`chats.received + 1`,
         unread: sql`chats.unread + excluded.unread`,
+        waiting_since: sql`coalesce(chats.waiting_since, excluded.waiting_since)`,
         last_message_at: LATER_MESSAGE,
         last_inbound_at: sql`case when chats.last_inbound_at > excluded.last_inbound_at then chats.last_inbound_at else excluded.last_inbound_at end`,
       }),
@@ -116,6 +129,7 @@ export async function countInbound(tx: Tx, instance_id: string, jid: string, fro
     unanswered: 0,
     received: row.received + 1,
     unread: row.unread + from.unread,
+    waiting_since: row.waiting_since ?? from.waiting_since,
     last_message_at: later(row.last_message_at, from.at),
     last_inbound_at: later(row.last_inbound_at, from.at),
   }))
@@ -152,6 +166,7 @@ export async function mergeChats(tx: Tx, instanceId: string, from: string, to: s
   const latest = (
     column: 'last_inbound_at' | 'last_outbound_at' | 'last_message_at' | 'pinned_at' | 'timer_set_at',
   ): number | null => Math.max(gone[column] ?? 0, kept[column] ?? 0) || null
+  const waits = [gone, kept].flatMap(({ waiting_since }) => waiting_since ?? [])
   const heard = (gone.last_inbound_at ?? 0) > (kept.last_inbound_at ?? 0) ? gone : kept
   await updateChat(tx, instanceId, to, {
     address: heard.address,
@@ -171,6 +186,7 @@ export async function mergeChats(tx: Tx, instanceId: string, from: string, to: s
     disappearing_seconds: kept.disappearing_seconds || gone.disappearing_seconds,
     timer_set_at: latest('timer_set_at'),
     unread: kept.unread + gone.unread,
+    waiting_since: waits.length ? Math.min(...waits) : null,
     sent: kept.sent + gone.sent,
     received: kept.received + gone.received,
   })

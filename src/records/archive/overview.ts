@@ -3,7 +3,7 @@ import { type ChatKind, chatKind, parseChat, phoneOf } from '../../platform/base
 import { notFound } from '../../platform/base/errors.js'
 import type { Page, PageRequest } from '../../platform/base/page.js'
 import { iso, isoOrNull } from '../../platform/base/time.js'
-import type { Store } from '../../platform/db/store.js'
+import type { Db, Store } from '../../platform/db/store.js'
 import type { Identities } from '../contacts/identities.js'
 import { type ChatRow, readChat } from './chats.js'
 import { pageOf } from './listing.js'
@@ -23,10 +23,12 @@ export interface ChatState {
 }
 
 export interface ChatView extends ChatState {
+  instanceId: string
   kind: ChatKind
   phone: string | null
   name: string | null
   labelIds: string[]
+  waitingSince: string | null
   lastMessageAt: string | null
   lastMessage?: MessageView
 }
@@ -71,6 +73,32 @@ export function chatState(row: ChatRow): ChatState {
   }
 }
 
+export async function chatView(db: Db, views: MessageViews, row: ChatRow): Promise<ChatView> {
+  const last = await messagesOf(db, row.instance_id)
+    .where('chat', '=', row.jid)
+    .where('target_id', 'is', null)
+    .orderBy('at', 'desc')
+    .orderBy('seq', 'desc')
+    .limit(1)
+    .execute()
+  const labels = await db
+    .selectFrom('label_links')
+    .select('label_id')
+    .where((eb) => eb.and({ instance_id: row.instance_id, chat: row.jid, message_id: '' }))
+    .execute()
+  return {
+    instanceId: row.instance_id,
+    ...chatState(row),
+    kind: chatKind(row.jid),
+    phone: phoneOf(row.jid),
+    name: nameOf(row),
+    labelIds: labels.map(({ label_id }) => label_id),
+    waitingSince: isoOrNull(row.waiting_since),
+    lastMessageAt: isoOrNull(row.last_message_at),
+    lastMessage: (await views.annotated(db, last))[0],
+  }
+}
+
 /** One instance's chats, each with its last message. */
 export class ChatList {
   constructor(
@@ -112,38 +140,13 @@ export class ChatList {
       place: (row) => [row.last_message_at ?? 0, row.jid],
       names: namesOf,
     })
-    return { items: await Promise.all(items.map((row) => this.#chatView(row))), nextCursor }
+    return { items: await Promise.all(items.map((row) => chatView(db, this.views, row))), nextCursor }
   }
 
   async show(chat: string): Promise<ChatView> {
     const { db } = this.store
     const row = await readChat(db, this.instanceId, await this.identities.known(db, parseChat(chat, 'chat')))
     if (!row) throw notFound('Chat')
-    return this.#chatView(row)
-  }
-
-  async #chatView(row: ChatRow): Promise<ChatView> {
-    const { db } = this.store
-    const last = await messagesOf(db, this.instanceId)
-      .where('chat', '=', row.jid)
-      .where('target_id', 'is', null)
-      .orderBy('at', 'desc')
-      .orderBy('seq', 'desc')
-      .limit(1)
-      .execute()
-    const labels = await db
-      .selectFrom('label_links')
-      .select('label_id')
-      .where((eb) => eb.and({ instance_id: this.instanceId, chat: row.jid, message_id: '' }))
-      .execute()
-    return {
-      ...chatState(row),
-      kind: chatKind(row.jid),
-      phone: phoneOf(row.jid),
-      name: nameOf(row),
-      labelIds: labels.map(({ label_id }) => label_id),
-      lastMessageAt: isoOrNull(row.last_message_at),
-      lastMessage: (await this.views.annotated(db, last))[0],
-    }
+    return chatView(db, this.views, row)
   }
 }

@@ -1,6 +1,6 @@
 import type { Store, Tx } from '../../platform/db/store.js'
 import type { MediaLibrary } from '../media/library.js'
-import { forgetChats, READ } from './chats.js'
+import { ANSWERED, forgetChats } from './chats.js'
 import type { MessageQuery, MessageRow } from './rows.js'
 import { messagesOf } from './rows.js'
 import { bulkThreshold, inBulk, purgeSearch } from './search/purge.js'
@@ -60,7 +60,7 @@ export async function deleteChatMessages(parts: Parts, instanceId: string, chat:
     forgetChats(tx)
     await db
       .updateTable('chats')
-      .set({ ...READ, last_message_at: null, archived: 0, pinned_at: null })
+      .set({ ...ANSWERED, last_message_at: null, archived: 0, pinned_at: null })
       .where((eb) => eb.and({ instance_id: instanceId, jid: chat }))
       .execute()
     await db

@@ -51,6 +51,7 @@ export const MESSAGE_COLUMNS = [
   'edited_at',
   'deleted_at',
   'topics',
+  'sent_by',
 ] as const
 
 export const messagesOf = (db: Db, instanceId: string) =>

@@ -3,7 +3,6 @@ import { iso, isoOrNull } from '../../platform/base/time.js'
 import type { MessageStatus, Origin, Tables } from '../../platform/db/schema.js'
 import type { Db } from '../../platform/db/store.js'
 import type { MediaKind, MessageDetails, MessageType, PartRole } from '../../whatsapp/types.js'
-import type { Identities } from '../contacts/identities.js'
 import type { MediaLibrary } from '../media/library.js'
 import { unpackTopics } from '../topics/column.js'
 import { annotationsOf, type Responses, responsesOf } from './responses.js'
@@ -13,6 +12,14 @@ import { MEDIA_KINDS } from './rows.js'
 export interface MessageError {
   code: string
   message: string
+}
+
+/** The key that asked for a send, and whether a person or a program was using it. */
+export interface SentBy {
+  /** Null for the operator. */
+  keyId: string | null
+  name: string
+  person: boolean
 }
 
 /** A further file of a message, such as the HD copy of a photo. */
@@ -40,6 +47,7 @@ export interface MessageView extends Responses {
   chatJid: string
   senderName: string | null
   origin: Origin
+  sentBy: SentBy | null
   details: MessageDetails
   error: MessageError | null
   mediaState: Tables['media']['state'] | null
@@ -50,6 +58,8 @@ export interface MessageView extends Responses {
   editedAt: string | null
   deletedAt: string | null
 }
+
+export const sentByOf = ({ sent_by }: MessageRow): SentBy | null => (sent_by ? JSON.parse(sent_by) : null)
 
 type StoredFile = Pick<Tables['media'], 'id' | 'state' | 'blob_name' | 'mime_type'>
 
@@ -85,7 +95,7 @@ export function summarize({ type, text, details }: Pick<MessageView, 'type' | 't
 export class MessageViews {
   constructor(
     private readonly instanceId: string,
-    private readonly identities: Identities,
+    private readonly identities: { readonly own: string },
     private readonly media: MediaLibrary,
   ) {}
 
@@ -135,6 +145,7 @@ export class MessageViews {
       chatJid: row.chat,
       senderName: row.sender_name,
       origin: row.origin,
+      sentBy: sentByOf(row),
       details,
       error: row.error ? JSON.parse(row.error) : null,
       mediaState: row.media_id ? (file?.state ?? 'deleted') : null,

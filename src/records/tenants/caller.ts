@@ -2,15 +2,20 @@ import { notFound } from '../../platform/base/errors.js'
 
 /** Who is asking, as their key says. */
 export interface Caller {
-  role: 'operator' | 'tenant' | 'instance'
+  role: 'operator' | 'tenant' | 'instance' | 'staff'
+  name: string
   /** The default tenant for the operator. */
   tenantId: string
   /** Set when the key is for one instance. */
   instanceId?: string
+  /** Set for a staff key. */
+  instanceIds?: string[]
   /** The operator's key has none. */
   keyId?: string
   readOnly: boolean
   expiresAt?: number
+  /** The key's last change before it was accepted. */
+  changedAt?: number
 }
 
 interface Owned {
@@ -18,9 +23,15 @@ interface Owned {
   tenantId: string
 }
 
+/** The only instances that a key covers. Undefined when it covers its whole tenant. */
+export function numbersOf({ role, instanceId = '', instanceIds = [] }: Caller): string[] | undefined {
+  if (role === 'staff') return instanceIds
+  return role === 'instance' ? [instanceId] : undefined
+}
+
 /** Whether the gateway may pick this instance on the caller's behalf. Never across tenants, not even for the operator. */
 export const actsFor = (caller: Caller, instance: Owned): boolean =>
-  caller.tenantId === instance.tenantId && (caller.role !== 'instance' || caller.instanceId === instance.id)
+  caller.tenantId === instance.tenantId && (numbersOf(caller)?.includes(instance.id) ?? true)
 
 /** Whether the instance exists as far as the caller can tell. */
 export const maySee = (caller: Caller, instance: Owned): boolean =>

@@ -7,7 +7,7 @@ import { Live } from './live'
 export interface Session {
   api: Api
   live: Live
-  role: 'operator' | 'tenant' | 'instance'
+  role: 'operator' | 'tenant' | 'instance' | 'staff'
   readOnly: boolean
   tenant: { id: string; name: string }
   signOut(): void
