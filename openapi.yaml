@@ -2640,10 +2640,6 @@ paths:
           in: query
           description: "For the operator: only this tenant. Other keys always get their own."
           schema: { type: string, minLength: 1, maxLength: 64 }
-        - name: format
-          in: query
-          description: "`csv` gives a line for each number. A text that a spreadsheet would take for a formula gets an apostrophe in front."
-          schema: { type: string, enum: [json, csv], default: json }
       responses:
         "200":
           description: The month.
@@ -2660,7 +2656,31 @@ paths:
                     type: object
                     required: [sent, received]
                     properties: { sent: { type: integer }, received: { type: integer } }
-            text/csv: { schema: { type: string } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/usage/monthly.csv:
+    get:
+      operationId: exportMonthlyUsage
+      tags: [Tenants]
+      summary: Download a month's usage as CSV
+      description: >-
+        The same month, with a line for each number. A text that a spreadsheet would take for a formula gets an apostrophe in front.
+        Keys for one instance are refused.
+      x-access: tenant
+      parameters:
+        - name: month
+          in: query
+          description: As YYYY-MM. The present month when left out.
+          schema: { type: string, maxLength: 32, example: 2027-03 }
+        - name: tenantId
+          in: query
+          description: "For the operator: only this tenant. Other keys always get their own."
+          schema: { type: string, minLength: 1, maxLength: 64 }
+      responses:
+        "200": { description: The month in UTF-8., content: { text/csv: { schema: { type: string } } } }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }

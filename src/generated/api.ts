@@ -1563,6 +1563,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/usage/monthly.csv": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Download a month's usage as CSV
+         * @description The same month, with a line for each number. A text that a spreadsheet would take for a formula gets an apostrophe in front. Keys for one instance are refused.
+         */
+        get: operations["exportMonthlyUsage"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/usage/at-quota": {
         parameters: {
             query?: never;
@@ -9753,8 +9773,6 @@ export interface operations {
                 month?: string;
                 /** @description For the operator: only this tenant. Other keys always get their own. */
                 tenantId?: string;
-                /** @description `csv` gives a line for each number. A text that a spreadsheet would take for a formula gets an apostrophe in front. */
-                format?: "json" | "csv";
             };
             header?: never;
             path?: never;
@@ -9777,6 +9795,34 @@ export interface operations {
                             received: number;
                         };
                     };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    exportMonthlyUsage: {
+        parameters: {
+            query?: {
+                /** @description As YYYY-MM. The present month when left out. */
+                month?: string;
+                /** @description For the operator: only this tenant. Other keys always get their own. */
+                tenantId?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The month in UTF-8. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
                     "text/csv": string;
                 };
             };

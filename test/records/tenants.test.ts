@@ -100,7 +100,7 @@ await t.test('a month is billed by tenant and number', async (t) => {
   })
 
   await t.test('as CSV, in which no name is a formula', async (t) => {
-    const { headers, body } = await tenant.api.get('/api/usage/monthly?month=2024-02&format=csv')
+    const { headers, body } = await tenant.api.get('/api/usage/monthly.csv?month=2024-02')
     t.equal(headers['content-disposition'], 'attachment; filename="usage-2024-02.csv"')
     t.ok(String(body).startsWith('\uFEFF'))
     t.strictSame(parse(body, { bom: true }).slice(1), [
@@ -108,7 +108,7 @@ await t.test('a month is billed by tenant and number', async (t) => {
     ])
     for (const name of ['+1', '-1', ' =1', '\t=1']) {
       const { id } = await newTenant(world, { name })
-      const csv = await ok(world.api.get(`/api/usage/monthly?format=csv&tenantId=${id}`))
+      const csv = await ok(world.api.get(`/api/usage/monthly.csv?tenantId=${id}`))
       t.match(parse(csv, { bom: true, columns: true }), [{ tenant: `'${name.trim()}`, sent: '0' }])
     }
   })

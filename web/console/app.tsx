@@ -2,6 +2,7 @@ import { useEffect, useState } from 'preact/hooks'
 import { Loading } from '../shared/notice'
 import { asProblem, type Problem } from '../shared/problem'
 import { forgetDrafts } from './inbox/drafts'
+import { QuotaWatch } from './parts/quota'
 import { Shell } from './shell'
 import { SignIn } from './sign-in'
 import { openSession, type Session, SessionContext } from './state/session'
@@ -38,7 +39,9 @@ export function App() {
   if (!session) return <SignIn problem={state.problem} onSignIn={signIn} />
   return (
     <SessionContext.Provider value={session}>
-      <Shell />
+      <QuotaWatch>
+        <Shell />
+      </QuotaWatch>
     </SessionContext.Provider>
   )
 }

@@ -5,6 +5,7 @@ import '../styles/data.css'
 import '../styles/inbox.css'
 import '../styles/thread.css'
 import '../styles/link.css'
+import '../styles/brand.css'
 import { App } from './app'
 
 render(<App />, document.body)

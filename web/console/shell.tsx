@@ -1,7 +1,6 @@
 import type { FunctionComponent } from 'preact'
 import { useEffect } from 'preact/hooks'
 import { Icon, type IconName } from '../shared/icon'
-import mark from '../shared/mark.svg'
 import { Empty, Loading, Notice } from '../shared/notice'
 import { Audit } from './admin/audit'
 import { BrandingPage } from './admin/branding'
@@ -11,6 +10,8 @@ import { Tenants } from './admin/tenants'
 import { Usage } from './admin/usage'
 import { Fleet } from './fleet/fleet'
 import { NumberPage } from './number/number-page'
+import { BrandLogo, BrandName } from './parts/brand'
+import { OwnQuotaNotice } from './parts/quota'
 import { href, useRoute } from './state/route'
 import { type Session, useSession } from './state/session'
 import { useLive } from './state/use-live'
@@ -63,7 +64,7 @@ export function Shell() {
     <div class="shell">
       <aside class="sidebar">
         <a class="wordmark" href={href('numbers')}>
-          <img src={mark} alt="" width="26" height="26" /> wagate
+          <BrandLogo /> <BrandName />
         </a>
         <nav aria-label="Main">
           {sections.map((section) => (
@@ -95,6 +96,7 @@ export function Shell() {
             proxy passes WebSockets.
           </Notice>
         )}
+        <OwnQuotaNotice />
         {content()}
       </main>
     </div>

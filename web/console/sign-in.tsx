@@ -1,8 +1,8 @@
 import { Field, Switch } from '../shared/fields'
 import { Form } from '../shared/form'
-import mark from '../shared/mark.svg'
 import { ProblemNotice } from '../shared/notice'
 import type { Problem } from '../shared/problem'
+import { BrandLogo, BrandName } from './parts/brand'
 
 interface Props {
   /** Why the last session ended. */
@@ -13,9 +13,11 @@ interface Props {
 export const SignIn = ({ problem, onSignIn }: Props) => (
   <main class="sign-in">
     <div class="card stack">
-      <img src={mark} alt="" width="44" height="44" />
+      <BrandLogo />
       <header>
-        <h1>Sign in to wagate</h1>
+        <h1>
+          Sign in to <BrandName />
+        </h1>
         <p class="muted">Use the key of the operator, a tenant or one number.</p>
       </header>
       <ProblemNotice problem={problem} retry={problem?.status === 401 ? undefined : () => location.reload()} />

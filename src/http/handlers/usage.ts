@@ -16,9 +16,13 @@ export function usageHandlers({ store, tenants, usage }: Services) {
       ...(await usage.report({ ...query, tenantId: inView(caller, query.tenantId) })),
     }),
 
-    async getMonthlyUsage({ query: { month, tenantId, format }, caller, reply }) {
+    getMonthlyUsage: async ({ query: { month, tenantId }, caller }) => ({
+      success: true,
+      ...(await readMonthlyUsage(store.db, { month, tenantId: inView(caller, tenantId) })),
+    }),
+
+    async exportMonthlyUsage({ query: { month, tenantId }, caller, reply }) {
       const report = await readMonthlyUsage(store.db, { month, tenantId: inView(caller, tenantId) })
-      if (format !== 'csv') return { success: true, ...report }
       const csv = await usageCsv(report)
       reply.type('text/csv; charset=utf-8')
       reply.header('content-disposition', `attachment; filename="usage-${report.month}.csv"`)

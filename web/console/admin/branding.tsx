@@ -10,6 +10,7 @@ import { useLoad } from '../../shared/use-load'
 import { Destructive } from '../parts/action'
 import { Await, PageHeader, Panel } from '../parts/layout'
 import { TenantSelect } from '../parts/tenant-select'
+import { wearBrand } from '../state/brand'
 import { useSession } from '../state/session'
 
 type Branding = Schemas['Branding']
@@ -34,7 +35,10 @@ export function BrandingPage() {
   const [tenantId, setTenantId] = useState(tenant.id)
   const params = { query: { tenantId } }
   const loaded = useLoad(async () => (await take(api.GET('/api/branding', { params }))).branding, [tenantId])
-  const update = (body: Partial<Branding>) => take(api.PUT('/api/branding', { params, body })).then(loaded.reload)
+  const update = (body: Partial<Branding>) =>
+    take(api.PUT('/api/branding', { params, body }))
+      .then(loaded.reload)
+      .then(() => wearBrand(api))
 
   async function save(entered: Entered): Promise<void> {
     const file = entered.file('logo')
@@ -45,9 +49,15 @@ export function BrandingPage() {
 
   return (
     <>
-      <PageHeader title="Branding" about="Your name on the page where customers link their number." />
+      <PageHeader
+        title="Branding"
+        about="Your name, logo and colour in this console and on the page where customers link their number."
+      />
       <div class="columns">
-        <Panel title="Link page" about="To get an address, open a number that is not linked and choose Share a link.">
+        <Panel
+          title="Brand"
+          about="For a link page's address, open a number that is not linked and choose Share a link."
+        >
           <TenantSelect onChange={setTenantId} />
           <Await loaded={loaded}>
             {({ name, color }) => (
@@ -70,7 +80,7 @@ export function BrandingPage() {
                 label="Remove the logo"
                 look="small"
                 question="Remove the logo?"
-                effect="Link pages show the name alone."
+                effect="The console and link pages show the name alone."
                 run={() => update({ logo: null })}
               />
             </div>

@@ -3,14 +3,16 @@ import { type Schemas, take } from '../../shared/api'
 import { Field } from '../../shared/fields'
 import { type Entered, Form } from '../../shared/form'
 import { count } from '../../shared/format'
-import { Badge } from '../../shared/notice'
+import { Badge, ProblemNotice } from '../../shared/notice'
 import { Action, Destructive } from '../parts/action'
 import { warnIfStillListed } from '../parts/deletion'
 import { DialogButton } from '../parts/dialog'
 import { PageHeader } from '../parts/layout'
+import { QuotaBadge, QuotaGauge, useQuotas } from '../parts/quota'
 import { NewKey } from '../parts/secret'
 import { LoadedTable } from '../parts/table'
 import { useSession } from '../state/session'
+import { useQuery } from '../state/use-live'
 import { useTenants } from '../state/use-tenants'
 
 type Tenant = Schemas['Tenant']
@@ -100,14 +102,21 @@ function TenantActions({ tenant, reload }: { tenant: Tenant; reload(): Promise<v
 }
 
 export function Tenants() {
+  const { api } = useSession()
   const tenants = useTenants()
+  const quotas = useQuotas()
+  const usage = useQuery(() => take(api.GET('/api/usage/monthly')), [], { everyMs: 15_000 })
+  const sent = new Map(usage.data?.tenants.map((tenant) => [tenant.id, tenant.sent]))
+  const reload = async (): Promise<void> =>
+    void (await Promise.all([tenants.reload(), quotas.reload(), usage.reload()]))
   return (
     <>
       <PageHeader title="Tenants" about="Your customers. Each sees only its own numbers.">
         <DialogButton label="New tenant" icon="plus" look="primary">
-          {() => <NewTenant reload={tenants.reload} />}
+          {() => <NewTenant reload={reload} />}
         </DialogButton>
       </PageHeader>
+      <ProblemNotice problem={usage.problem} retry={usage.reload} />
       <section class="card panel">
         <LoadedTable
           pages={tenants}
@@ -126,8 +135,11 @@ export function Tenants() {
             },
             {
               title: 'State',
-              cell: ({ suspended }) => (
-                <Badge tone={suspended ? 'bad' : 'good'}>{suspended ? 'Suspended' : 'Active'}</Badge>
+              cell: ({ id, suspended }) => (
+                <div class="badges">
+                  {suspended && <Badge tone="bad">Suspended</Badge>}
+                  {quotas.reached(id) ? <QuotaBadge /> : !suspended && <Badge tone="good">Active</Badge>}
+                </div>
               ),
             },
             {
@@ -138,13 +150,15 @@ export function Tenants() {
             },
             {
               title: 'Monthly quota',
-              look: 'figure minor',
-              cell: ({ maxMessagesPerMonth: quota }) => (quota === null ? 'No limit' : count(quota)),
+              look: 'minor',
+              cell: ({ id, maxMessagesPerMonth }) => (
+                <QuotaGauge sent={sent.get(id) ?? 0} quota={maxMessagesPerMonth} />
+              ),
             },
             {
               title: 'Actions',
               look: 'actions',
-              cell: (tenant) => <TenantActions tenant={tenant} reload={tenants.reload} />,
+              cell: (tenant) => <TenantActions tenant={tenant} reload={reload} />,
             },
           ]}
         />

@@ -1,74 +1,91 @@
-import { useState } from 'preact/hooks'
-import { take } from '../../shared/api'
-import { Segments } from '../../shared/fields'
-import { count, lastDays } from '../../shared/format'
-import { Empty } from '../../shared/notice'
-import { Stats } from '../parts/figures'
+import { type Schemas, take } from '../../shared/api'
+import { count } from '../../shared/format'
+import { ProblemNotice } from '../../shared/notice'
+import { useTask } from '../../shared/use-task'
+import { Gauge, Stats } from '../parts/figures'
 import { Await, PageHeader, Panel } from '../parts/layout'
-import { Table } from '../parts/table'
-import { type Traffic, TrafficChart } from '../parts/traffic-chart'
+import { QuotaBadge } from '../parts/quota'
+import { TrafficChart } from '../parts/traffic-chart'
+import { go, href, useRoute } from '../state/route'
 import { useSession } from '../state/session'
 import { useQuery } from '../state/use-live'
-import { useTenants } from '../state/use-tenants'
+import { daysOf, isMonth, MonthPicker, thisMonth } from './month-picker'
+import { ByNumber, ByTenant } from './usage-tables'
 
-const SPANS = [
-  ['7', '7 days'],
-  ['30', '30 days'],
-  ['month', 'This month'],
-] as const
-
-function byTenant(rows: (Traffic & { tenantId: string })[]) {
-  const totals = new Map<string, { tenantId: string; sent: number; received: number }>()
-  for (const { tenantId, sent, received } of rows) {
-    const sum = totals.get(tenantId) ?? { sent: 0, received: 0 }
-    totals.set(tenantId, { tenantId, sent: sum.sent + sent, received: sum.received + received })
-  }
-  return [...totals.values()].sort((a, b) => b.sent - a.sent)
+function saveAs(name: string, file: Blob): void {
+  const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(file), download: name })
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
 }
 
+const Quota = ({ tenant: { sent, quota, quotaReached } }: { tenant: Schemas['TenantMonth'] }) =>
+  quota === null ? null : (
+    <Panel title="Quota" actions={quotaReached && <QuotaBadge />}>
+      <Gauge label={`Messages sent, with ${count(Math.max(quota - sent, 0))} left`} value={sent} limit={quota} />
+    </Panel>
+  )
+
+/** At `#/usage/<month>/<tenant>`, so that a month's bill has an address. */
 export function Usage() {
   const { api, role } = useSession()
-  const { nameOf } = useTenants()
-  const [span, setSpan] = useState<(typeof SPANS)[number][0]>('30')
-  const days = lastDays(span === 'month' ? new Date().getUTCDate() : Number(span))
-  const report = useQuery(() => take(api.GET('/api/usage', { params: { query: { from: days[0] } } })), [days[0]], {
-    everyMs: 15_000,
-  })
+  const [, asked = '', tenantId] = useRoute()
+  const month = isMonth(asked) ? asked : thisMonth()
+  const days = daysOf(month)
+  const report = useQuery(
+    () =>
+      Promise.all([
+        take(api.GET('/api/usage/monthly', { params: { query: { month, tenantId } } })),
+        take(api.GET('/api/usage', { params: { query: { from: days[0], to: days.at(-1), tenantId } } })),
+      ]),
+    [month, tenantId],
+    { everyMs: 15_000 },
+  )
+  const download = useTask()
+  async function saveCsv(): Promise<void> {
+    const query = { month, tenantId }
+    saveAs(`usage-${month}.csv`, await take(api.GET('/api/usage/monthly.csv', { params: { query }, parseAs: 'blob' })))
+  }
+  const ofAll = role === 'operator' && !tenantId
+  const only = ofAll ? undefined : report.data?.[0].tenants[0]
+
   return (
     <>
-      <PageHeader title="Usage" about="Messages by UTC day. Quotas count those that were sent.">
-        <Segments label="Period" value={span} options={SPANS} onChange={setSpan} />
+      <PageHeader
+        title={tenantId && only ? `Usage of ${only.name}` : 'Usage'}
+        about="Months are counted in UTC. Quotas count sent messages."
+      >
+        {tenantId && (
+          <a class="button" href={href('usage', month)}>
+            All tenants
+          </a>
+        )}
+        <MonthPicker month={month} onChange={(next) => go('usage', next, ...(tenantId ? [tenantId] : []))} />
+        <button type="button" class="button" aria-busy={download.busy} onClick={() => download.run(saveCsv)}>
+          Download CSV
+        </button>
       </PageHeader>
+      <ProblemNotice problem={download.problem} />
       <Await loaded={report}>
-        {({ usage, totals }) => (
+        {([{ tenants, totals }, { usage }]) => (
           <>
             <Stats
               stats={[
                 { label: 'Received', value: totals.received },
                 { label: 'Sent', value: totals.sent },
+                { label: 'Numbers', value: tenants.reduce((sum, { instances }) => sum + instances.length, 0) },
+                ofAll && {
+                  label: 'Tenants at quota',
+                  value: tenants.filter(({ quotaReached }) => quotaReached).length,
+                  tone: 'bad',
+                },
               ]}
             />
+            {only && <Quota tenant={only} />}
+            {ofAll && tenants.length > 0 && <ByTenant month={month} tenants={tenants} />}
+            <ByNumber tenants={tenants} />
             <Panel title="Traffic">
               <TrafficChart days={days} rows={usage} />
             </Panel>
-            {role === 'operator' && (
-              <Panel title="By tenant" flush>
-                <Table
-                  rows={byTenant(usage)}
-                  keyOf={({ tenantId }) => tenantId}
-                  empty={
-                    <Empty icon="chart" title="No messages in this period">
-                      Choose a longer one, or link a number and write to it.
-                    </Empty>
-                  }
-                  columns={[
-                    { title: 'Tenant', look: 'main', cell: ({ tenantId }) => nameOf(tenantId) },
-                    { title: 'Received', look: 'figure', cell: ({ received }) => count(received) },
-                    { title: 'Sent', look: 'figure', cell: ({ sent }) => count(sent) },
-                  ]}
-                />
-              </Panel>
-            )}
           </>
         )}
       </Await>

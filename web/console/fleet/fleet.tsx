@@ -7,6 +7,7 @@ import { DialogButton } from '../parts/dialog'
 import { Stats } from '../parts/figures'
 import { HoldBanners } from '../parts/holds'
 import { PageHeader } from '../parts/layout'
+import { TenantQuotaNotice, useQuotas } from '../parts/quota'
 import { SearchBox } from '../parts/search-box'
 import { Table } from '../parts/table'
 import { useSession } from '../state/session'
@@ -26,6 +27,7 @@ export function Fleet() {
   const { api, role, readOnly } = useSession()
   const live = useLive()
   const tenants = useTenants()
+  const quotas = useQuotas()
   const overview = useQuery(() => take(api.GET('/api/overview')), [], {
     on: ({ type }) => type.startsWith('message.') || type === 'log',
     gapMs: 3000,
@@ -37,14 +39,19 @@ export function Fleet() {
 
   const figures = new Map(overview.data?.instances.map((each) => [each.id, each]))
   const all = [...live.instances.values()].map(
-    (instance): Row => ({ instance, figures: figures.get(instance.id), tenant: tenants.nameOf(instance.tenantId) }),
+    (instance): Row => ({
+      instance,
+      figures: figures.get(instance.id),
+      tenant: tenants.nameOf(instance.tenantId),
+      atQuota: quotas.reached(instance.tenantId),
+    }),
   )
   const troubled = all.filter(needsAttention)
   const held = all.filter(({ instance }) => instance.holds.length)
   // A phone number is found however it is spaced.
   const term = /^\+?[\d ]+$/.test(search) ? search.replace(/\D/g, '') : search.toLowerCase()
-  const found = (filter === 'all' ? all : troubled).filter(({ instance: { name, id, connectedPhone }, tenant }) =>
-    [name, id, connectedPhone, tenant].some((text) => text?.toLowerCase().includes(term)),
+  const found = (filter === 'all' ? all : troubled).filter(({ instance: { name, id, lastPhone }, tenant }) =>
+    [name, id, lastPhone, tenant].some((text) => text?.toLowerCase().includes(term)),
   )
   const total = (...fields: Figure[]): number | undefined =>
     overview.data?.instances.flatMap((each) => fields.map((field) => each[field])).reduce((sum, n) => sum + n, 0)
@@ -60,6 +67,7 @@ export function Fleet() {
         )}
       </PageHeader>
       <ProblemNotice problem={overview.problem} retry={overview.reload} />
+      <TenantQuotaNotice />
       {held.slice(0, BANNERS).map(({ instance }) => (
         <HoldBanners key={instance.id} instance={instance} named />
       ))}

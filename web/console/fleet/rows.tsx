@@ -1,8 +1,9 @@
 import type { Schemas } from '../../shared/api'
 import { Avatar } from '../../shared/avatar'
-import { address, count } from '../../shared/format'
+import { count } from '../../shared/format'
 import { Badge } from '../../shared/notice'
-import { RiskBadge, StateBadge } from '../parts/status'
+import { QuotaBadge } from '../parts/quota'
+import { phoneOf, RiskBadge, StateBadge } from '../parts/status'
 import type { Column } from '../parts/table'
 import type { Instance } from '../state/live'
 import { href } from '../state/route'
@@ -10,10 +11,12 @@ import { href } from '../state/route'
 export interface Row {
   instance: Instance
   tenant: string
+  atQuota: boolean
   figures?: Schemas['InstanceFigures']
 }
 
-export const needsAttention = ({ instance, figures }: Row): boolean =>
+export const needsAttention = ({ instance, figures, atQuota }: Row): boolean =>
+  atQuota ||
   instance.status !== 'connected' ||
   instance.risk !== 'low' ||
   instance.paused ||
@@ -37,13 +40,11 @@ function state(row: Row) {
   const { instance, figures } = row
   return (
     <>
-      <StateBadge instance={instance} />
-      {instance.holds.length > 0 && (
-        <>
-          {' '}
-          <Badge tone="warn">Held</Badge>
-        </>
-      )}
+      <div class="badges">
+        <StateBadge instance={instance} />
+        {row.atQuota && <QuotaBadge />}
+        {instance.holds.length > 0 && <Badge tone="warn">Held</Badge>}
+      </div>
       <span class="phone-only">
         {(instance.risk !== 'low' || instance.paused) && <RiskBadge {...instance} />}
         {Boolean(figures?.failingDeliveries || figures?.deadDeliveries) && webhooks(row)}
@@ -62,13 +63,13 @@ export const fleetColumns = (withTenant: boolean): Column<Row>[] => [
   {
     title: 'Number',
     look: 'main',
-    cell: ({ instance: { id, name, connectedPhone }, tenant }) => (
+    cell: ({ instance, instance: { id, name }, tenant }) => (
       <a class="entity" href={href('numbers', id)}>
         <Avatar name={name} id={id} />
         <span class="grow">
           <strong class="clip">{name}</strong>
-          <small class="clip">
-            {connectedPhone ? address(connectedPhone) : id}
+          <small>
+            {phoneOf(instance) ?? id}
             {withTenant && ` · ${tenant}`}
           </small>
         </span>

@@ -2,6 +2,7 @@ import { take } from '../../shared/api'
 import { dateTime } from '../../shared/format'
 import { Notice } from '../../shared/notice'
 import { Action, Destructive } from '../parts/action'
+import { banOf, phoneOf } from '../parts/status'
 import { useNumber } from './use-number'
 
 /** The state of a number that is linked. */
@@ -11,7 +12,9 @@ export function Connection() {
   if (status === 'disconnected') {
     const connect = (force?: boolean) =>
       take(api.POST('/api/instances/{instanceId}/connect', { params, body: { force } })).then(refresh)
-    if (reason?.until && Date.parse(reason.until) > Date.now()) {
+    const ban = banOf(instance)
+    if (ban && reason) {
+      const until = reason.until ? ` until ${dateTime(reason.until)}` : ''
       const anyway = (
         <Destructive
           label="Connect anyway"
@@ -22,8 +25,14 @@ export function Connection() {
         />
       )
       return (
-        <Notice tone="bad" title={`Banned until ${dateTime(reason.until)}`} action={anyway}>
-          {`${reason.message}. ${reason.advice}`}
+        <Notice
+          tone="bad"
+          title={`${phoneOf(instance) ?? 'This number'} is ${ban.toLowerCase()}${until}`}
+          action={anyway}
+        >
+          {reason.message}. Open WhatsApp on the phone, which says more and may offer a review.
+          {reason.until &&
+            ' The number logs in again when the ban ends, unless it was taken offline. Stop what caused the ban: the next may be for good.'}
         </Notice>
       )
     }

@@ -9,10 +9,11 @@ import { Action } from '../parts/action'
 import { Dialog, DialogButton } from '../parts/dialog'
 import { Panel } from '../parts/layout'
 import { Secret } from '../parts/secret'
+import { isLoggedOut, phoneOf } from '../parts/status'
 import { useNumber } from './use-number'
 
 /** Stops after which asking again is all there is to do. */
-const ORDINARY = ['requested', 'unlinked', 'pairing_expired', 'logged_out']
+const ORDINARY = ['requested', 'unlinked', 'pairing_expired']
 
 export function LinkPhone() {
   const { api, instance, params, readOnly, refresh } = useNumber()
@@ -27,6 +28,13 @@ export function LinkPhone() {
     if (instance.status === 'connecting') return <Loading>Asking WhatsApp for a code…</Loading>
     const advice = 'Show a QR or get a code if you have the phone. If someone else has it, share a link.'
     if (!reason) return <p class="muted">{advice}</p>
+    if (isLoggedOut(instance)) {
+      return (
+        <Notice tone="bad" title={`${phoneOf(instance) ?? 'The number'} was logged out on ${dateTime(reason.at)}`}>
+          This was done on the phone or by WhatsApp. The chats are kept. {advice}
+        </Notice>
+      )
+    }
     return (
       <Notice tone="warn" title={reason.message}>
         {ORDINARY.includes(reason.code) ? advice : reason.advice}

@@ -1,10 +1,11 @@
 import type { FunctionComponent } from 'preact'
-import { address, words } from '../../shared/format'
+import { words } from '../../shared/format'
 import { Empty } from '../../shared/notice'
 import { Inbox } from '../inbox/inbox'
 import { HoldBanners } from '../parts/holds'
 import { PageHeader } from '../parts/layout'
-import { RiskBadge, StateBadge } from '../parts/status'
+import { QuotaBadge, TenantQuotaNotice, useQuotas } from '../parts/quota'
+import { phoneOf, RiskBadge, StateBadge } from '../parts/status'
 import { Settings } from '../settings/settings'
 import { href } from '../state/route'
 import { useLive } from '../state/use-live'
@@ -32,6 +33,7 @@ const TABS = new Map<string, FunctionComponent<{ detail?: string }>>([
 
 export function NumberPage({ id, tab = 'overview', detail }: { id: string; tab?: string; detail?: string }) {
   const instance = useLive().instances.get(id)
+  const quotas = useQuotas()
   if (!instance) {
     return (
       <Empty icon="phone" title="This number is not here">
@@ -39,16 +41,16 @@ export function NumberPage({ id, tab = 'overview', detail }: { id: string; tab?:
       </Empty>
     )
   }
+  const phone = phoneOf(instance)
   const Tab = TABS.get(tab) ?? Overview
   return (
     <NumberContext.Provider value={instance}>
-      <PageHeader
-        title={instance.name}
-        about={instance.connectedPhone ? `${address(instance.connectedPhone)} · ${id}` : id}
-      >
+      <PageHeader title={instance.name} about={phone ? `${phone} · ${id}` : id}>
         <StateBadge instance={instance} />
+        {quotas.reached(instance.tenantId) && <QuotaBadge />}
         <RiskBadge {...instance} />
       </PageHeader>
+      <TenantQuotaNotice tenantId={instance.tenantId} />
       <HoldBanners instance={instance} />
       <nav class="tabs" aria-label="This number">
         {[...TABS.keys()].map((name) => (

@@ -64,7 +64,7 @@ function Warmup({ warmup, enabled }: { warmup: Schemas['Warmup']; enabled: boole
       ) : (
         <>
           <Gauge label="Day" value={warmup.day} limit={warmup.totalDays} goal />
-          <Gauge label="Today's allowance" value={warmup.todaySent} limit={warmup.todayLimit ?? 0} />
+          <p class="muted">It limits cold messages: those to people who have not written in the last 24 hours.</p>
         </>
       )}
     </Panel>
@@ -79,14 +79,16 @@ const WINDOWS = [
 
 /** One gauge for a limit that all messages share, and otherwise one for each allowance. */
 function AllowanceGauges({ allowances: { answers, others } }: { allowances: Schemas['Allowances'] }) {
-  const gauges = WINDOWS.flatMap(([window, when]) =>
-    others[window].shared
-      ? [{ label: `Messages ${when}`, ...others[window] }]
-      : [
-          { label: `Answers ${when}`, ...answers[window] },
-          { label: `Other messages ${when}`, ...others[window] },
-        ],
-  )
+  const gauges = [
+    ...WINDOWS.filter(([window]) => !others[window].shared).map(([window, when]) => ({
+      label: `Answers ${when}`,
+      ...answers[window],
+    })),
+    ...WINDOWS.map(([window, when]) => ({
+      label: `${others[window].shared ? 'Messages' : 'Other messages'} ${when}`,
+      ...others[window],
+    })),
+  ]
   return (
     <>
       {gauges.map(
@@ -111,14 +113,29 @@ export function Safety() {
     <>
       <Await loaded={loaded}>
         {([{ antibanV2: status }, { settings, health }]) => {
-          const { rateLimiter: rate, enabled } = status
+          const { rateLimiter: rate, enabled, warmup } = status
+          const warming = enabled && status.config.modules.warmup.enabled
+          const allowance = (warming && !warmup.complete && warmup.todayLimit) || Number.POSITIVE_INFINITY
+          // A cap that the warm-up keeps out of reach is not the limit in force.
+          const caps = [
+            {
+              label: 'Cold chats this hour',
+              value: health.stats.coldChatsThisHour,
+              limit: settings.uniqueChatsPerHour,
+            },
+            {
+              label: 'Cold chats in 24 hours',
+              value: health.stats.coldChatsThisDay,
+              limit: settings.uniqueChatsPerDay,
+            },
+          ].filter(({ value, limit }) => limit - value <= allowance - warmup.todaySent)
           return (
             <>
               <div class="columns even">
                 <Risk status={status} reload={loaded.reload} />
-                <Warmup warmup={status.warmup} enabled={enabled && status.config.modules.warmup.enabled} />
+                <Warmup warmup={warmup} enabled={warming} />
               </div>
-              <Panel title="Limits" about="Change the presets under Settings.">
+              <Panel title="Limits" about="Those in force now. Change the presets under Settings.">
                 {enabled && rate.allowances.answerFactor === 1 && (
                   <Notice tone="warn" title="Answers share one allowance with all other messages">
                     Customers who write together can wait for minutes. Raise the answer factor to 4 under Settings.
@@ -126,16 +143,12 @@ export function Safety() {
                 )}
                 <div class="gauges">
                   <AllowanceGauges allowances={rate.allowances} />
-                  <Gauge
-                    label="Cold chats this hour"
-                    value={health.stats.coldChatsThisHour}
-                    limit={settings.uniqueChatsPerHour}
-                  />
-                  <Gauge
-                    label="Cold chats in 24 hours"
-                    value={health.stats.coldChatsThisDay}
-                    limit={settings.uniqueChatsPerDay}
-                  />
+                  {Number.isFinite(allowance) && (
+                    <Gauge label="Cold messages today" value={warmup.todaySent} limit={allowance} />
+                  )}
+                  {caps.map((cap) => (
+                    <Gauge key={cap.label} {...cap} />
+                  ))}
                 </div>
               </Panel>
             </>

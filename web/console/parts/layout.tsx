@@ -2,11 +2,13 @@ import type { ComponentChildren } from 'preact'
 import { useEffect } from 'preact/hooks'
 import { Loading, ProblemNotice } from '../../shared/notice'
 import type { Loaded } from '../../shared/use-load'
+import { useBrand } from '../state/brand'
 
 export function PageHeader({ title, about, children }: { title: string; about: string; children?: ComponentChildren }) {
+  const { name } = useBrand()
   useEffect(() => {
-    document.title = `${title} · wagate`
-  }, [title])
+    document.title = `${title} · ${name}`
+  }, [title, name])
   return (
     <header class="page-header">
       <div class="grow">

@@ -33,7 +33,7 @@ export function TrafficChart({ days, rows }: { days: string[]; rows: Traffic[] }
         ))}
       </div>
       <div class="chart-plot">
-        {totals.every(({ sent, received }) => !sent && !received) && <p>Bars appear with the first message.</p>}
+        {totals.every(({ sent, received }) => !sent && !received) && <p>No messages on these days.</p>}
         {totals.map(({ day, sent, received }, at) => {
           const said = `${dayName(day)}: ${count(received)} received, ${count(sent)} sent`
           return (

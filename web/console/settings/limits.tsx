@@ -12,7 +12,7 @@ export function LimitSettings() {
   return (
     <SettingsPanel
       title="Limits"
-      about="How much this number sends, and how fast."
+      about="How much this number sends, and how fast. Safety shows the figures in force."
       load={async () => (await take(api.GET('/api/instances/{instanceId}/antiban-v2/config', { params }))).config}
       save={async (entered, before) => {
         const preset = entered.text<typeof caps>('caps')
@@ -31,13 +31,14 @@ export function LimitSettings() {
         <>
           <div class="pair">
             <Select
-              label="Hourly and daily caps"
+              label={now.enabled ? 'Cold chat caps' : 'Message and cold chat caps'}
               name="caps"
               initial={caps}
               options={named(...new Set(['conservative', 'balanced', 'aggressive', caps]))}
             />
             <Select
-              label="Pace"
+              label="Message limits and pace"
+              help={now.enabled ? undefined : 'Not in force while the adaptive rules are off.'}
               name="pace"
               initial={now.preset}
               options={named('conservative', 'moderate', 'aggressive')}
@@ -55,7 +56,7 @@ export function LimitSettings() {
             label="Adaptive rules"
             name="adaptive"
             initial={now.enabled}
-            help="Pace, risk estimate and warm-up. The caps apply either way."
+            help="Pace, risk estimate and warm-up. Without them, the caps limit messages too."
           />
           <Switch label="Warm a new number up" name="warmup" initial={now.modules.warmup.enabled} />
         </>

@@ -2,6 +2,7 @@ import { createContext } from 'preact'
 import { useContext } from 'preact/hooks'
 import { type Api, createApi, take } from '../../shared/api'
 import { Problem } from '../../shared/problem'
+import { wearBrand } from './brand'
 import { Live } from './live'
 
 export interface Session {
@@ -22,5 +23,7 @@ export async function openSession(key: string, onEnd: (problem?: Problem) => voi
   if (!/^[ -~]+$/.test(key)) throw new Problem('That is not an API key', 'Paste it again, with nothing around it.', 401)
   const api = createApi(key)
   const { role, readOnly, tenant } = await take(api.GET('/api/me'))
+  // The console works without its brand.
+  await wearBrand(api).catch(() => {})
   return { api, live: new Live(api, key, onEnd), role, readOnly, tenant, signOut: () => onEnd() }
 }
