@@ -1,71 +1,79 @@
-import { useState } from 'preact/hooks'
 import type { Schemas } from '../shared/api'
-import { Field, Segments } from '../shared/fields'
-import { Form } from '../shared/form'
-import { address } from '../shared/format'
-import { Loading, Notice, ProblemNotice } from '../shared/notice'
+import { Segments } from '../shared/fields'
+import { Loading, Notice, type Tone } from '../shared/notice'
 import { Pairing } from '../shared/pairing'
+import { NumberForm } from './number-form'
+import { type Trouble, troubleOf, troubleOfStop } from './trouble'
 import type { LinkState } from './use-link'
+import { ON_PHONE, usePairing } from './use-pairing'
+import type { Words } from './words'
 
-const WAYS = [
-  ['qr', 'Scan a QR code'],
-  ['code', 'Type a code'],
-] as const
+export function Linking({ state, link, words }: { state: LinkState; link: Schemas['LinkProgress']; words: Words }) {
+  const pairing = usePairing(link, state.request)
+  const ways = [
+    ['qr', words.byQr],
+    ['code', words.byCode],
+  ] as const
+  const problem = state.problem ?? pairing.problem
+  const trouble = problem && troubleOf(problem)
 
-const STOPS: Record<string, string> = {
-  pairing_expired: 'The code ran out',
-  pairing_refused: 'WhatsApp gave no code for this number',
-  passkey_required: 'WhatsApp asks this account for a passkey, so it cannot be linked yet',
-}
-
-export function Linking({ state, link }: { state: LinkState; link: Schemas['LinkProgress'] }) {
-  const [asking, setAsking] = useState(false)
-  const way = asking || link.pairingCode || (state.byCode && !link.qrCode) ? 'code' : 'qr'
-
-  function choose(next: 'qr' | 'code'): void {
-    setAsking(next === 'code')
-    if (next === 'qr') void state.start(undefined)
+  function notice(tone: Tone, about: Trouble) {
+    const [title, advice] = words.troubles[about]
+    return (
+      <Notice tone={tone} title={title}>
+        {advice}
+      </Notice>
+    )
   }
 
   function current() {
-    if (asking) {
+    if (pairing.asking) {
       return (
-        <Form submit="Get a code" onSubmit={async (entered) => setAsking(!(await state.start(entered.text('phone'))))}>
-          <Field
-            label="Your WhatsApp number"
-            name="phone"
-            type="tel"
-            help="With the country code."
-            placeholder="+44 7700 900123"
-            required
-          />
-        </Form>
+        <NumberForm
+          words={words}
+          initial={link.pairingPhone}
+          busy={pairing.busy}
+          invalid={trouble === 'badNumber'}
+          onSubmit={pairing.getCode}
+        />
       )
     }
     if (link.pairingCode || link.qrCode) {
       return (
         <>
-          <Pairing {...link} />
-          <Loading>{`Waiting for ${link.phone ? address(link.phone) : 'your phone'}…`}</Loading>
+          <Pairing {...link} words={words.pairing}>
+            {!link.phone && (
+              <button type="button" class="button small" onClick={pairing.ask}>
+                {words.changeNumber}
+              </button>
+            )}
+          </Pairing>
+          <Loading>{words.waiting}</Loading>
         </>
       )
     }
-    if (state.waiting || (link.state === 'pairing' && !link.phone)) return <Loading>Getting a new code…</Loading>
+    if (pairing.busy || (link.state === 'pairing' && !link.phone)) return <Loading>{words.gettingCode}</Loading>
     return (
-      <Form submit="Get a new code" onSubmit={state.again}>
-        <Notice tone="warn" title={STOPS[link.stoppedBy ?? ''] ?? 'There is no code at the moment'}>
-          {link.stoppedBy === 'passkey_required'
-            ? 'A new code helps only with another number.'
-            : 'Have the phone at hand, then ask for a new one.'}
-        </Notice>
-      </Form>
+      <>
+        {!trouble && notice('warn', troubleOfStop(link.stoppedBy))}
+        <button type="button" class="button primary" onClick={pairing.again}>
+          {words.newCode}
+        </button>
+      </>
     )
   }
 
   return (
     <div class="stack">
-      {!link.phone && <Segments label="How to connect" value={way} options={WAYS} onChange={choose} />}
-      <ProblemNotice problem={state.problem} />
+      {!link.phone && (
+        <Segments
+          label={words.how}
+          value={pairing.byCode ? 'code' : 'qr'}
+          options={ON_PHONE ? [ways[1], ways[0]] : ways}
+          onChange={(way) => (way === 'code' ? pairing.ask() : pairing.getQr())}
+        />
+      )}
+      {trouble && notice('bad', trouble)}
       {current()}
     </div>
   )

@@ -1,68 +1,39 @@
 import { useEffect, useRef, useState } from 'preact/hooks'
-import { createApi, take } from '../shared/api'
+import { createApi, type Schemas, take } from '../shared/api'
 import { Problem } from '../shared/problem'
 import { useLoad } from '../shared/use-load'
-import { useTask } from '../shared/use-task'
 
 const POLL_MS = 1500
-/** Each new code makes the phone show a notice, so a page that was left open stops asking. */
-const RENEWALS = 4
-const FINAL = [400, 403, 404, 410]
+const FINAL = [403, 404, 410]
 
-/** Follows one link, and asks for a new code or QR when the last has lapsed. */
+/** Follows one link until it has paired or is refused for good. */
 export function useLink(instanceId: string, token: string) {
   const [api] = useState(createApi)
   const params = { path: { instanceId }, header: { 'X-Link-Token': token } }
   const [over, setOver] = useState(false)
-  const whole = /^[\w.-]+$/.test(instanceId) && /^\w+$/.test(token)
-  const brand = useLoad(
-    async () =>
-      whole ? (await take(api.GET('/api/instances/{instanceId}/link/branding', { params }))).branding : null,
-    [],
-  )
-  const progress = useLoad(
-    async () => {
-      if (!whole) throw new Problem('Link not found', undefined, 404)
-      return (await take(api.GET('/api/instances/{instanceId}/link', { params }))).link
-    },
-    [],
-    over ? undefined : POLL_MS,
-  )
-  const link = progress.data
-  const refused = progress.problem && FINAL.includes(progress.problem.status) ? progress.problem : undefined
-  const renewal = useTask()
-  const wish = useRef<{ phone?: string; tries: number }>({ tries: 0 })
+  const brand = useRef<Schemas['Branding']>(undefined)
 
-  async function request(): Promise<void> {
-    await take(api.POST('/api/instances/{instanceId}/link', { params, body: { phone: wish.current.phone } }))
-    await progress.reload()
+  async function load(): Promise<Schemas['LinkProgress']> {
+    if (!/^[\w.-]{1,128}$/.test(instanceId) || !/^\w{1,256}$/.test(token))
+      throw new Problem('Link not found', undefined, 404)
+    // The brand comes first, since it may set the language.
+    brand.current ??= (await take(api.GET('/api/instances/{instanceId}/link/branding', { params }))).branding
+    return (await take(api.GET('/api/instances/{instanceId}/link', { params }))).link
   }
 
-  const lapsed = wish.current.tries === 0 || link?.stoppedBy === 'pairing_expired'
-  const due = link?.state === 'idle' && lapsed && wish.current.tries <= RENEWALS && !renewal.problem && !refused
-
+  const { data: link, problem, reload } = useLoad(load, [], over ? undefined : POLL_MS)
+  const refused = FINAL.includes(problem?.status ?? 0)
   useEffect(() => {
-    if (refused || link?.state === 'linked') return setOver(true)
-    if (!due || renewal.busy) return
-    wish.current.tries++
-    void renewal.run(request)
+    if (refused || link?.state === 'linked') setOver(true)
   }, [link, refused])
 
   return {
-    brand: brand.data,
-    link,
-    refused,
-    problem: renewal.problem ?? progress.problem,
-    byCode: Boolean(wish.current.phone),
-    waiting: due || renewal.busy,
-    /** By code for a number, otherwise by QR. */
-    start(phone: string | undefined): Promise<boolean> {
-      wish.current = { phone, tries: 1 }
-      return renewal.run(request)
-    },
-    again(): Promise<boolean> {
-      wish.current.tries = 1
-      return renewal.run(request)
+    brand: brand.current,
+    link: refused ? undefined : link,
+    problem,
+    /** Asks for a code for a number, and otherwise for a QR. */
+    async request(phone: string | undefined): Promise<void> {
+      await take(api.POST('/api/instances/{instanceId}/link', { params, body: { phone } })).finally(reload)
     },
   }
 }

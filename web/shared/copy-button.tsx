@@ -1,20 +1,28 @@
 import { useState } from 'preact/hooks'
 import { Icon } from './icon'
 
-export function CopyButton({ text, label = 'Copy' }: { text: string; label?: string }) {
-  const [outcome, setOutcome] = useState<{ text: string; words: string }>()
+interface Props {
+  text: string
+  label?: string
+  copied?: string
+  failed?: string
+}
+
+export function CopyButton({ text, label = 'Copy', copied = 'Copied', failed = 'Select it to copy' }: Props) {
+  const [outcome, setOutcome] = useState<{ text: string; done: boolean }>()
   async function copy(): Promise<void> {
     try {
       await navigator.clipboard.writeText(text)
-      setOutcome({ text, words: 'Copied' })
+      setOutcome({ text, done: true })
     } catch {
       // Browsers offer no clipboard over plain HTTP.
-      setOutcome({ text, words: 'Select it to copy' })
+      setOutcome({ text, done: false })
     }
   }
+  const result = outcome?.done ? copied : failed
   return (
     <button type="button" class="button small" aria-live="polite" onClick={copy}>
-      <Icon name="copy" /> {outcome?.text === text ? outcome.words : label}
+      <Icon name="copy" /> {outcome?.text === text ? result : label}
     </button>
   )
 }

@@ -1,8 +1,9 @@
 import { useState } from 'preact/hooks'
 import { brandStyle, NEUTRAL } from '../../link/brand'
+import { LANGUAGES, type Language } from '../../link/language'
 import { type Schemas, take } from '../../shared/api'
 import { dataUrlOf } from '../../shared/data-url'
-import { Field } from '../../shared/fields'
+import { Field, Select } from '../../shared/fields'
 import { type Entered, Form } from '../../shared/form'
 import { Pairing } from '../../shared/pairing'
 import { Problem } from '../../shared/problem'
@@ -44,7 +45,13 @@ export function BrandingPage() {
     const file = entered.file('logo')
     if (file && file.size > LOGO_BYTES)
       throw new Problem('The logo is over 100 KB', 'Scale it down. About 100 pixels in height is enough.')
-    await update({ name: entered.text('name'), color: entered.text('color'), logo: file && (await dataUrlOf(file)) })
+    await update({
+      name: entered.text('name'),
+      color: entered.text('color'),
+      language: entered.text<Language | ''>('language') || null,
+      returnUrl: entered.text('returnUrl'),
+      logo: file && (await dataUrlOf(file)),
+    })
   }
 
   return (
@@ -60,7 +67,7 @@ export function BrandingPage() {
         >
           <TenantSelect onChange={setTenantId} />
           <Await loaded={loaded}>
-            {({ name, color }) => (
+            {({ name, color, language, returnUrl }) => (
               <Form submit="Save" done="Saved" readOnly={readOnly} onSubmit={save}>
                 <Field label="Name" name="name" initial={name} help="Empty shows the tenant's name." />
                 <Field
@@ -71,6 +78,21 @@ export function BrandingPage() {
                   help="PNG, JPEG or WebP, up to 100 KB."
                 />
                 <Field label="Colour" name="color" type="color" initial={color ?? NEUTRAL} />
+                <Select
+                  label="Language of the link page"
+                  name="language"
+                  initial={language ?? ''}
+                  options={[['', "The visitor's browser decides"], ...LANGUAGES]}
+                  help="Visitors can choose another. The translations are model-written."
+                />
+                <Field
+                  label="Return address"
+                  name="returnUrl"
+                  type="url"
+                  initial={returnUrl}
+                  placeholder="https://example.com/account"
+                  help="The link page offers a way back to this address."
+                />
               </Form>
             )}
           </Await>
