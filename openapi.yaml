@@ -140,7 +140,22 @@ x-webhooks:
         - { $ref: "#/components/parameters/webhookSignature" }
       requestBody:
         required: true
-        content: { application/json: { schema: { $ref: "#/components/schemas/Event" } } }
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Event" }
+            example:
+              id: "1042"
+              type: message.status
+              instanceId: wa_5f2c9be01d7a44c3e810
+              timestamp: "2026-03-02T09:30:00.000Z"
+              data:
+                {
+                  messageId: 3EB0C767D26A1D5B8F21,
+                  chatJid: 447700900002@s.whatsapp.net,
+                  status: read,
+                  recipient: null,
+                  error: null,
+                }
       responses:
         "200": { description: Any 2xx counts as delivered. The body is ignored. }
   alert:
