@@ -1,5 +1,6 @@
 import { tmpdir } from 'node:os'
 import t from 'tap'
+import { accessibilityFaults } from '../support/accessibility.js'
 import { skip, startBrowser } from '../support/browser.js'
 import { spawnCli, until } from '../support/world.js'
 
@@ -26,6 +27,7 @@ await t.test('a newcomer plays the demo through its pages', { skip }, async (t) 
     await write(customer, 'menu')
     await button(customer, 'Opening hours').click()
     await customer.getByText('We are open from nine to six.').waitFor()
+    t.strictSame(await accessibilityFaults(phones), [])
   })
 
   await browser.test('the owner types on the phone, which takes the chat over', async (t) => {
@@ -56,6 +58,7 @@ await t.test('a newcomer plays the demo through its pages', { skip }, async (t) 
     const code = await visitor.getByLabel('Pairing code').textContent()
     await phones.getByLabel('Business number').selectOption('another')
     await business.getByLabel('Pairing code').fill(code)
+    t.strictSame(await accessibilityFaults(phones), [])
     await button(business, 'Link this phone').click()
     await visitor.getByText('WhatsApp is connected').waitFor()
     await operator.getByRole('link', { name: 'Numbers' }).click()

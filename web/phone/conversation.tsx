@@ -55,7 +55,8 @@ export function Conversation({ owner, other, label, advice, send, tap }: Props) 
   }
   return (
     <>
-      <div class="thread" role="log">
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
+      <div class="thread" role="log" tabIndex={0}>
         <div class="thread-flow">
           <p class="thread-note">{advice}</p>
           {chat.data?.messages.map((said) => (
