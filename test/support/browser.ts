@@ -11,12 +11,17 @@ const executablePath = (process.env.PATH ?? '')
 export const skip = !executablePath && !process.env.CI && 'chromium is not installed'
 
 /**
- * Headless Chromium that can resolve no name. `open(url, options)` gives a page in a profile of its own.
+ * Headless Chromium that can resolve no name, and whose microphone plays a tone. `open(url, options)` gives a page in a profile of its own.
  * `complaints()` gives, and forgets, every error that a page has logged and every request to another origin.
  * `test(name, body)` is a subtest that also fails on any complaint that its body leaves behind.
  */
 export async function startBrowser(t) {
-  const args = ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1']
+  const args = [
+    '--disable-gpu',
+    '--disable-quic',
+    '--use-fake-device-for-media-stream',
+    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+  ]
   const browser = await chromium.launch({ executablePath: executablePath ?? 'chromium', args })
   t.teardown(() => browser.close())
   const seen = []

@@ -46,6 +46,8 @@ function allowed({ direction, origin, status, type, details, deletedAt, timestam
 
 interface MenuProps {
   opener: HTMLElement
+  /** The message in a few words, since on a phone the menu may cover it. */
+  about: string
   /** The account's own reaction. */
   chosen?: string
   onReact?(emoji: string): void
@@ -54,7 +56,7 @@ interface MenuProps {
 }
 
 /** A modal dialog, so that the browser holds the focus in it and the thread's edge cannot cut it off. */
-function Menu({ opener, chosen, onReact, items, onClose }: MenuProps) {
+function Menu({ opener, about, chosen, onReact, items, onClose }: MenuProps) {
   const menu = useRef<HTMLDialogElement>(null)
   useLayoutEffect(() => {
     const dialog = menu.current as HTMLDialogElement
@@ -74,6 +76,9 @@ function Menu({ opener, chosen, onReact, items, onClose }: MenuProps) {
       onClick={() => menu.current?.close()}
       onClose={onClose}
     >
+      <span class="quoted clip" dir="auto">
+        {about}
+      </span>
       {onReact && (
         <div class="emoji">
           {EMOJI.map((emoji) => (
@@ -165,6 +170,7 @@ export function MessageActions({ message, onReply, onChanged }: Props) {
       {opener && (
         <Menu
           opener={opener}
+          about={summary(message)}
           chosen={reactions.find(({ from }) => from === instance.connectedPhone)?.emoji}
           onReact={may.answer ? (emoji) => task.run(() => react(emoji)) : undefined}
           items={items}

@@ -80,7 +80,7 @@ export function MessageBubble(props: Props) {
   const { id, direction, chatJid, details, text, mediaType, error, topics, timestamp } = message
   const mine = direction === 'outbound'
   const cards = contentCards(message)
-  const facts = [AUTHORS[message.origin], message.editedAt && !message.deletedAt && 'Edited']
+  const facts = [message.sentBy?.name ?? AUTHORS[message.origin], message.editedAt && !message.deletedAt && 'Edited']
   return (
     // A tap gives it the focus, which shows its actions where nothing can hover.
     <div class={`bubble ${mine ? 'mine' : ''} ${details.mentionedMe ? 'for-me' : ''}`} data-id={id} tabIndex={-1}>

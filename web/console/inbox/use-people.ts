@@ -61,7 +61,7 @@ export function usePeople(chat: string, messages: Message[]): People {
 
   return {
     name,
-    author: ({ direction, from }) => (direction === 'outbound' ? 'You' : name(from)),
+    author: ({ direction, from, sentBy }) => (direction === 'outbound' ? (sentBy?.name ?? 'You') : name(from)),
     mentionedIn:
       ({ details: { mentions = [], groupMentions, mentionsAll } }) =>
       (tag) => {

@@ -11,7 +11,8 @@ export function keepKey(key: string, beyondThisTab: boolean): void {
 }
 
 /** Where the key is, and so where to keep what should last no longer than it. */
-export const keyStorage = (): Storage => (sessionStorage.getItem(NAME) ? sessionStorage : localStorage)
+export const keyStorage = (): Storage =>
+  localStorage.getItem(NAME) && !sessionStorage.getItem(NAME) ? localStorage : sessionStorage
 
 const kept = (): string | null => sessionStorage.getItem(NAME) ?? localStorage.getItem(NAME)
 
