@@ -8,7 +8,8 @@ info:
 
     **Keys.** Send yours as `X-API-Key: <key>` or `Authorization: Bearer <key>`. A key is the operator's, a
     tenant's or one instance's, and sees nothing beyond that. A read-only key may call whatever changes nothing and shows no
-    QR, pairing code or secret. In the spec's source, `x-access` and `x-scope` hold these rules.
+    QR, pairing code or secret. A staff key is a person's, and only reads and answers chats. In the spec's source, `x-access`,
+    `x-scope` and `x-staff` hold these rules.
 
     **Requests.** Bodies are JSON or forms, in UTF-8 unless a charset is named. `docs/requests.md` has the details and
     `docs/security.md` the limits. Unknown keys are ignored, and null counts as left out unless the field is nullable.
@@ -16,8 +17,8 @@ info:
     **Errors** are `{ "success": false, "error": "...", "code": "...", "hint": "..." }`. Every answer has an `X-Request-Id`
     that finds it in the gateway's log.
 
-    **Live events** come over the WebSocket at `/ws`, described in `docs/websocket.md`, or to subscriptions. Both carry
-    the `Event` schema.
+    **What the gateway posts to you** is under *Webhook payloads*. The same events also come over the WebSocket at `/ws`,
+    described in `docs/websocket.md`.
 servers: [{ url: / }]
 security: [{ ApiKeyAuth: [] }, { BearerAuth: [] }]
 
@@ -38,6 +39,8 @@ tags:
     description: Presence, typing and read receipts.
   - name: Webhooks
     description: The instance webhook, whose answer can be a reply.
+  - name: Webhook payloads
+    description: The requests that the gateway makes to your server. Each is signed, and repeated until it gets a 2xx.
   - name: Subscriptions
     description: Typed events, by HTTP or WebSocket.
   - name: Deliveries
@@ -54,6 +57,7 @@ tags:
     description: The deployment as a whole.
   - name: Link page
     description: A page under the tenant's own brand, on which a customer links their number without a key.
+  - { name: Staff, description: "People who answer chats, and the chats that wait for them." }
   - { name: Chats, description: Conversations and their state. }
   - { name: Contacts, description: The people an account knows. }
   - { name: Groups, description: Groups and their members. }
@@ -63,6 +67,123 @@ tags:
   - { name: Privacy, description: Privacy settings and the block list. }
   - name: Topics
     description: Rules from keyword to topic, which sort live and imported messages.
+
+# /docs hides a tag that is in no group.
+x-tagGroups:
+  - { name: Numbers, tags: [Instances, Connection, Link page] }
+  - { name: Sending, tags: [Messaging, Media, Behavior, Anti-ban, Opt-out] }
+  - { name: Receiving, tags: [Webhook payloads, Webhooks, Subscriptions, Deliveries, Handoff] }
+  - { name: Conversations, tags: [Chats, Staff, Contacts, Groups, Calls, Labels, Topics, Archive] }
+  - { name: WhatsApp account, tags: [Profile, Privacy] }
+  - { name: Administration, tags: [Tenants, Keys, System] }
+
+# OpenAPI 3.0 has no `webhooks`. Scalar and Redoc read this in its place.
+x-webhooks:
+  message:
+    post:
+      tags: [Webhook payloads]
+      summary: An inbound message
+      description: Posted to the instance's `webhookUrl`. What you answer can be sent to the contact as a reply.
+      security: []
+      parameters:
+        - { $ref: "#/components/parameters/webhookId" }
+        - { $ref: "#/components/parameters/webhookTimestamp" }
+        - { $ref: "#/components/parameters/webhookSignature" }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/WebhookPayload" }
+            example:
+              event: message
+              message_id: 3EB0C767D26A1D5B8F21
+              created_at: "2026-03-02T09:30:00.000Z"
+              instance_id: wa_5f2c9be01d7a44c3e810
+              webhook_id: wa_5f2c9be01d7a44c3e810
+              chat_jid: 447700900002@s.whatsapp.net
+              is_group: false
+              from_phone: "447700900002"
+              sender_phone: "447700900002"
+              to_phone: "447700900001"
+              push_name: Sam
+              message: Are you open today?
+              message_type: text
+              media_type: text
+              media_url: null
+              media_state: null
+              mime_type: null
+              file_name: null
+              status: received
+              human_mode: false
+              quoted_message: null
+      responses:
+        "200":
+          description: Any 2xx counts as delivered. An empty body sends no reply.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  reply: { type: string, description: Sent to the chat that the message came from. }
+                  text: { type: string, description: Another name for `reply`. }
+                  skip: { type: boolean, description: True sends nothing. }
+              example: { reply: "Yes, from nine to six." }
+  event:
+    post:
+      tags: [Webhook payloads]
+      summary: An event
+      description: Posted to each subscription that asks for its `type`, which also says what `data` holds.
+      security: []
+      parameters:
+        - { $ref: "#/components/parameters/webhookId" }
+        - { $ref: "#/components/parameters/webhookTimestamp" }
+        - { $ref: "#/components/parameters/webhookSignature" }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Event" }
+            example:
+              id: "1042"
+              type: message.status
+              instanceId: wa_5f2c9be01d7a44c3e810
+              timestamp: "2026-03-02T09:30:00.000Z"
+              data:
+                {
+                  messageId: 3EB0C767D26A1D5B8F21,
+                  chatJid: 447700900002@s.whatsapp.net,
+                  status: read,
+                  recipient: null,
+                  error: null,
+                }
+      responses:
+        "200": { description: Any 2xx counts as delivered. The body is ignored. }
+  alert:
+    post:
+      tags: [Webhook payloads]
+      summary: An alert
+      description: Posted to the instance's `alertsWebhook`, or else to `ALERT_WEBHOOK_URL`, when the ban risk rises and when messages begin or cease to wait.
+      security: []
+      parameters:
+        - { $ref: "#/components/parameters/webhookId" }
+        - { $ref: "#/components/parameters/webhookTimestamp" }
+        - { $ref: "#/components/parameters/webhookSignature" }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/AlertPayload" }
+            example:
+              event: antiban_risk_change
+              instance_id: wa_5f2c9be01d7a44c3e810
+              text: "Front desk: The ban risk rose from low to medium"
+              content: "Front desk: The ban risk rose from low to medium"
+              timestamp: "2026-03-02T09:30:00.000Z"
+              old_risk: low
+              new_risk: medium
+              score: 40
+      responses:
+        "200": { description: Any 2xx counts as delivered. The body is ignored. }
 
 paths:
   /api/onboard:
@@ -510,12 +631,13 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }]
     post:
       operationId: sendMessage
+      x-staff: true
       tags: [Messaging]
       summary: Send a message
       description:
         Sends one message and waits for WhatsApp's acknowledgement, with up to about 20 seconds for pacing and typing. With `queue` or `sendAt` it answers
         at once. `to` is a number, a group, or a channel that the account may post in. A broadcast list is refused.
-      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }]
+      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }, { $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -638,7 +760,7 @@ paths:
       tags: [Messaging]
       summary: Send by phone number
       description: Sends from exactly the number in `from_phone`, or from the tenant's oldest connected instance when there is none.
-      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }]
+      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }, { $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -680,10 +802,11 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }]
     post:
       operationId: react
+      x-staff: true
       tags: [Messaging]
       summary: React to a message
       description: Sets or removes the emoji on one message.
-      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }]
+      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }, { $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -723,7 +846,7 @@ paths:
       tags: [Messaging]
       summary: React by phone number
       description: Sets or removes an emoji, picking the instance as `/api/send` does.
-      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }]
+      parameters: [{ $ref: "#/components/parameters/idempotencyKey" }, { $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -765,6 +888,7 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }]
     get:
       operationId: listMessages
+      x-staff: true
       tags: [Messaging]
       summary: List or search messages
       description:
@@ -845,6 +969,7 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }, { $ref: "#/components/parameters/messageId" }]
     get:
       operationId: getMessage
+      x-staff: true
       tags: [Messaging]
       summary: Get a message
       description: One message with its status, and that of each recipient.
@@ -893,6 +1018,7 @@ paths:
     parameters: [{ $ref: "#/components/parameters/instanceId" }, { $ref: "#/components/parameters/messageId" }]
     delete:
       operationId: cancelQueued
+      x-staff: true
       tags: [Messaging]
       summary: Cancel a queued message
       description: Takes a message out of the queue. It stays in the history as failed.
@@ -936,9 +1062,11 @@ paths:
         4XX: { $ref: "#/components/responses/Refused" }
     post:
       operationId: setHandoff
+      x-staff: true
       tags: [Handoff]
       summary: Hand a chat over, or back
       description: Gives one chat to a human or to the bot. API sends work either way.
+      parameters: [{ $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: true
         content:
@@ -1813,6 +1941,7 @@ paths:
                   success: { type: boolean }
                   settings: { $ref: "#/components/schemas/AntiBanSettings" }
                   health: { $ref: "#/components/schemas/AntiBanHealth" }
+                  inForce: { $ref: "#/components/schemas/Allowances" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
@@ -1839,6 +1968,7 @@ paths:
                   success: { type: boolean }
                   settings: { $ref: "#/components/schemas/AntiBanSettings" }
                   health: { $ref: "#/components/schemas/AntiBanHealth" }
+                  inForce: { $ref: "#/components/schemas/Allowances" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -2213,6 +2343,7 @@ paths:
   /api/upload:
     post:
       operationId: uploadMedia
+      x-staff: true
       tags: [Media]
       summary: Upload a file
       description:
@@ -2276,9 +2407,10 @@ paths:
   /api/me:
     get:
       operationId: getMe
+      x-staff: true
       tags: [Keys]
       summary: Describe this key
-      description: The role, limits and tenant of the key that asks.
+      description: The role, limits and tenant of the key that asks. To a staff key the tenant's limits are null, and only its own numbers are counted.
       responses:
         "200":
           description: The caller.
@@ -2286,10 +2418,13 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [success, role, readOnly, keyId, instanceId, expiresAt, tenant]
+                required: [success, role, name, readOnly, keyId, instanceId, instanceIds, expiresAt, tenant]
                 properties:
                   success: { type: boolean }
-                  role: { type: string, enum: [operator, tenant, instance] }
+                  role: { type: string, enum: [operator, tenant, instance, staff] }
+                  name: { type: string }
+                  instanceIds:
+                    { type: array, nullable: true, items: { type: string }, description: The numbers of a staff key. }
                   readOnly: { type: boolean }
                   keyId: { type: string, nullable: true }
                   instanceId: { type: string, nullable: true }
@@ -2502,6 +2637,96 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
 
+  /api/usage/monthly:
+    get:
+      operationId: getMonthlyUsage
+      tags: [Tenants]
+      summary: Get a month's usage, for billing
+      description: >-
+        Messages of one UTC month by tenant and number, busiest first, with each tenant's quota. Numbers that have since been deleted are included.
+        Keys for one instance are refused.
+      x-access: tenant
+      parameters:
+        - name: month
+          in: query
+          description: As YYYY-MM. The present month when left out.
+          schema: { type: string, maxLength: 32, example: 2027-03 }
+        - name: tenantId
+          in: query
+          description: "For the operator: only this tenant. Other keys always get their own."
+          schema: { type: string, minLength: 1, maxLength: 64 }
+      responses:
+        "200":
+          description: The month.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, month, tenants, totals]
+                properties:
+                  success: { type: boolean }
+                  month: { type: string }
+                  tenants: { type: array, items: { $ref: "#/components/schemas/TenantMonth" } }
+                  totals:
+                    type: object
+                    required: [sent, received]
+                    properties: { sent: { type: integer }, received: { type: integer } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/usage/monthly.csv:
+    get:
+      operationId: exportMonthlyUsage
+      tags: [Tenants]
+      summary: Download a month's usage as CSV
+      description: >-
+        The same month, with a line for each number. A text that a spreadsheet would take for a formula gets an apostrophe in front.
+        Keys for one instance are refused.
+      x-access: tenant
+      parameters:
+        - name: month
+          in: query
+          description: As YYYY-MM. The present month when left out.
+          schema: { type: string, maxLength: 32, example: 2027-03 }
+        - name: tenantId
+          in: query
+          description: "For the operator: only this tenant. Other keys always get their own."
+          schema: { type: string, minLength: 1, maxLength: 64 }
+      responses:
+        "200": { description: The month in UTF-8., content: { text/csv: { schema: { type: string } } } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/usage/at-quota:
+    get:
+      operationId: listTenantsAtQuota
+      tags: [Tenants]
+      summary: List the tenants that have used their quota
+      description: They can send nothing more this month. Any key may ask, and all but the operator's learn only of their own tenant.
+      x-staff: true
+      responses:
+        "200":
+          description: The tenants, by name.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, tenants]
+                properties:
+                  success: { type: boolean }
+                  tenants:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, name]
+                      properties: { id: { type: string }, name: { type: string } }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
   /api/keys:
     get:
       operationId: listKeys
@@ -2593,6 +2818,320 @@ paths:
                 type: object
                 required: [success, key]
                 properties: { success: { type: boolean }, key: { $ref: "#/components/schemas/ApiKey" } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/staff:
+    post:
+      operationId: inviteStaff
+      tags: [Staff]
+      summary: Invite a person
+      description: "Makes a staff key and a link that hands it over once. The key is listed and revoked like any other, under `/api/keys`."
+      x-access: tenant
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, instanceIds]
+              properties:
+                name:
+                  {
+                    type: string,
+                    minLength: 1,
+                    maxLength: 200,
+                    description: "The person's name, which colleagues see.",
+                  }
+                instanceIds:
+                  type: array
+                  description: The numbers whose chats they may read and answer, all of one tenant.
+                  minItems: 1
+                  maxItems: 500
+                  items: { type: string, minLength: 1, maxLength: 64 }
+                readOnly: { type: boolean }
+                expiresAt: { type: string, format: date-time, description: When the key ends. }
+            example: { name: Ana, instanceIds: [bookings] }
+      responses:
+        "201":
+          description: The key and its invitation.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, key, invitation]
+                properties:
+                  success: { type: boolean }
+                  key: { $ref: "#/components/schemas/ApiKey" }
+                  invitation: { $ref: "#/components/schemas/Invitation" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/staff/{keyId}:
+    parameters:
+      - { $ref: "#/components/parameters/keyId" }
+    put:
+      operationId: updateStaff
+      tags: [Staff]
+      summary: Change a person's name or numbers
+      description: "Takes effect with their next request. Messages that they have sent keep the name of that time."
+      x-access: tenant
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name:
+                  {
+                    type: string,
+                    minLength: 1,
+                    maxLength: 200,
+                    description: "The person's name, which colleagues see.",
+                  }
+                instanceIds:
+                  type: array
+                  description: The numbers whose chats they may read and answer, all of one tenant.
+                  minItems: 1
+                  maxItems: 500
+                  items: { type: string, minLength: 1, maxLength: 64 }
+            example: { instanceIds: [bookings, shop] }
+      responses:
+        "200":
+          description: The key.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, key]
+                properties:
+                  success: { type: boolean }
+                  key: { $ref: "#/components/schemas/ApiKey" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/staff/{keyId}/invitation:
+    parameters:
+      - { $ref: "#/components/parameters/keyId" }
+    post:
+      operationId: inviteStaffAgain
+      tags: [Staff]
+      summary: Invite a person again
+      description: "For a lost link or device. An earlier link stops working at once, and the earlier secret when the new link is accepted."
+      x-access: tenant
+      responses:
+        "201":
+          description: The key and its new invitation.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, key, invitation]
+                properties:
+                  success: { type: boolean }
+                  key: { $ref: "#/components/schemas/ApiKey" }
+                  invitation: { $ref: "#/components/schemas/Invitation" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/invitations/accept:
+    post:
+      operationId: acceptInvitation
+      tags: [Staff]
+      summary: Accept an invitation
+      description: "The console calls this for whoever opens the link. An invitation that is used, withdrawn or expired gives 410."
+      x-access: open
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token:
+                  {
+                    type: string,
+                    minLength: 1,
+                    maxLength: 128,
+                    description: "What follows `#invitation=` in the link.",
+                  }
+            example: { token: inv_0123456789abcdef }
+      responses:
+        "200":
+          description: The key.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, key, apiKey]
+                properties:
+                  success: { type: boolean }
+                  key: { $ref: "#/components/schemas/ApiKey" }
+                  apiKey: { type: string, description: The key itself. It cannot be read again. }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/inbox:
+    get:
+      operationId: listInbox
+      tags: [Staff]
+      summary: List the chats of all numbers
+      description: "The latest conversation first. With `filter=waiting`, the longest wait first."
+      x-staff: true
+      parameters:
+        - name: filter
+          in: query
+          description: Only chats that wait for a person, that are assigned to this key, or that have something unread.
+          schema: { type: string, enum: [waiting, mine, unread] }
+        - name: q
+          in: query
+          description: Only those whose name or number holds this, whatever its case and accents.
+          schema: { type: string, maxLength: 256 }
+        - { $ref: "#/components/parameters/inboxTenant" }
+        - { $ref: "#/components/parameters/inboxInstance" }
+        - { $ref: "#/components/parameters/limit" }
+        - { $ref: "#/components/parameters/cursor" }
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, count, chats, nextCursor]
+                properties:
+                  success: { type: boolean }
+                  count: { type: integer }
+                  chats: { type: array, items: { $ref: "#/components/schemas/Chat" } }
+                  nextCursor: { $ref: "#/components/schemas/NextCursor" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/inbox/counts:
+    get:
+      operationId: countInbox
+      tags: [Staff]
+      summary: Count waiting, own and unread chats
+      description: "In all, and for each number that has any."
+      x-staff: true
+      parameters:
+        - { $ref: "#/components/parameters/inboxTenant" }
+        - { $ref: "#/components/parameters/inboxInstance" }
+      responses:
+        "200":
+          description: The counts.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, waiting, mine, unread, instances]
+                properties:
+                  success: { type: boolean }
+                  waiting: { type: integer }
+                  mine: { type: integer }
+                  unread: { type: integer }
+                  instances: { type: array, items: { $ref: "#/components/schemas/InboxCounts" } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/inbox/numbers:
+    get:
+      operationId: listInboxNumbers
+      tags: [Staff]
+      summary: List numbers without their settings
+      description: "The numbers that the key covers, oldest first. A staff key's WebSocket describes them in the same way."
+      x-staff: true
+      responses:
+        "200":
+          description: The numbers.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, instances]
+                properties:
+                  success: { type: boolean }
+                  instances: { type: array, items: { $ref: "#/components/schemas/InstanceSummary" } }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/instances/{instanceId}/staff:
+    parameters:
+      - { $ref: "#/components/parameters/instanceId" }
+    get:
+      operationId: listAssignees
+      tags: [Staff]
+      summary: List who can be given a chat
+      description: "The people whose staff keys can answer on this number, by name."
+      x-staff: true
+      responses:
+        "200":
+          description: The people.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, staff]
+                properties:
+                  success: { type: boolean }
+                  staff: { type: array, items: { $ref: "#/components/schemas/Person" } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
+  /api/instances/{instanceId}/chats/{chatId}/assignee:
+    parameters:
+      - { $ref: "#/components/parameters/instanceId" }
+      - { $ref: "#/components/parameters/chatId" }
+    put:
+      operationId: assignChat
+      tags: [Staff]
+      summary: Assign a chat
+      description: "Starts a handoff if there is none, and lasts until that ends. Null takes the name off and leaves the handoff."
+      x-staff: true
+      parameters: [{ $ref: "#/components/parameters/byPerson" }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [keyId]
+              properties:
+                keyId:
+                  {
+                    type: string,
+                    nullable: true,
+                    maxLength: 64,
+                    description: A staff key that can answer on this number.,
+                  }
+            example: { keyId: key_0123456789abcdef0123 }
+      responses:
+        "200":
+          description: Who has the chat now.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, chatJid, assignee]
+                properties:
+                  success: { type: boolean }
+                  chatJid: { type: string }
+                  assignee: { $ref: "#/components/schemas/Assignee" }
         "400": { $ref: "#/components/responses/BadRequest" }
         "404": { $ref: "#/components/responses/NotFound" }
         "503": { $ref: "#/components/responses/Unavailable" }
@@ -2852,7 +3391,7 @@ paths:
       operationId: getLinkBranding
       tags: [Link page]
       summary: Get the brand that a link shows
-      description: Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant.
+      description: Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant. It also answers for an expired or used link, so that the page can say so in the tenant's language.
       x-access: open
       security: []
       parameters: [{ $ref: "#/components/parameters/linkToken" }]
@@ -2862,12 +3401,26 @@ paths:
           content: { application/json: { schema: { $ref: "#/components/schemas/BrandingAnswer" } } }
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
+  /api/me/branding:
+    get:
+      operationId: getOwnBranding
+      tags: [Link page]
+      summary: Get the brand that this key's console shows
+      description: Any key may ask. Without a name in the branding it gives the tenant's own, and none for the default tenant.
+      x-staff: true
+      responses:
+        "200":
+          description: The branding.
+          content: { application/json: { schema: { $ref: "#/components/schemas/BrandingAnswer" } } }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
   /api/branding:
     get:
       operationId: getBranding
       tags: [Link page]
       summary: Get a tenant's branding
-      description: The name, logo and colour on the tenant's link pages.
+      description: The name, logo, colour, language and return address of the tenant's link pages.
       x-access: tenant
       parameters:
         - {
@@ -2911,6 +3464,12 @@ paths:
                     description: "A base64 data URL of a PNG, JPEG or WebP image of up to 100 KB.",
                   }
                 color: { type: string, nullable: true, pattern: "^#[0-9a-fA-F]{6}$", description: "As #rrggbb." }
+                language: { $ref: "#/components/schemas/LinkLanguage" }
+                returnUrl:
+                  type: string
+                  nullable: true
+                  maxLength: 2048
+                  description: An http or https address without a password, to which the link page offers the way back. The page adds `instanceId` and `linked` to its query.
             example: { name: Harbour Clinic, color: "#1d4ed8" }
       responses:
         "200":
@@ -3000,6 +3559,7 @@ paths:
         request fails part way, repeat it under the same `Idempotency-Key` to queue the rest.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3107,6 +3667,7 @@ paths:
         WhatsApp's protobuf, and passes the same gate as any other. Unknown fields, and protocol and key-distribution messages, are refused.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3207,6 +3768,7 @@ paths:
       description: Posts a story to the people in `audience`, leaving out those who have opted out by the time it goes. It counts as one message.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3374,6 +3936,7 @@ paths:
         messages are refused.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3449,12 +4012,14 @@ paths:
       - $ref: "#/components/parameters/messageId"
     post:
       operationId: editMessage
+      x-staff: true
       tags:
         - Messaging
       summary: Edit a message
       description: Replaces the text or caption of one of the account's messages, within 15 minutes of sending it.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: true
         content:
@@ -3532,12 +4097,14 @@ paths:
       - $ref: "#/components/parameters/messageId"
     post:
       operationId: revokeMessage
+      x-staff: true
       tags:
         - Messaging
       summary: Delete a message for everyone
       description: Deletes one of the account's messages, or anyone's in a group where the account is an admin, within 2 days of its sending.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: false
         content:
@@ -3621,6 +4188,7 @@ paths:
       description: Pins a message at the top of its chat for everyone, or unpins it.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: false
         content:
@@ -3708,6 +4276,7 @@ paths:
       description: Keeps a message from disappearing with its chat's timer, or lets it go again.
       parameters:
         - $ref: "#/components/parameters/idempotencyKey"
+        - $ref: "#/components/parameters/byPerson"
       requestBody:
         required: false
         content:
@@ -3781,6 +4350,7 @@ paths:
       - { $ref: "#/components/parameters/instanceId" }
     get:
       operationId: listChats
+      x-staff: true
       tags: [Chats]
       summary: List chats
       description: Conversations with their unread counts and last messages, the latest first.
@@ -3838,6 +4408,7 @@ paths:
       - { $ref: "#/components/parameters/chatId" }
     get:
       operationId: getChat
+      x-staff: true
       tags: [Chats]
       summary: Read a chat
       description: A chat and its 20 newest messages. `nextCursor` continues in `GET .../messages?chat=`.
@@ -3921,6 +4492,7 @@ paths:
       - { $ref: "#/components/parameters/contactId" }
     get:
       operationId: getContact
+      x-staff: true
       tags: [Contacts]
       summary: Read a contact
       description: What is stored of a contact. WhatsApp is not asked.
@@ -4052,6 +4624,7 @@ paths:
       - { $ref: "#/components/parameters/groupId" }
     get:
       operationId: getGroup
+      x-staff: true
       tags: [Groups]
       summary: Read a group
       description: A stored group with its members. WhatsApp is not asked.
@@ -4075,6 +4648,7 @@ paths:
       - { $ref: "#/components/parameters/instanceId" }
     get:
       operationId: listCalls
+      x-staff: true
       tags: [Calls]
       summary: List calls
       description: The calls that WhatsApp signalled to the gateway, newest first.
@@ -4330,6 +4904,7 @@ paths:
         4XX: { $ref: "#/components/responses/Refused" }
     post:
       operationId: fetchMessageMedia
+      x-staff: true
       tags: [Media]
       summary: Fetch a message's file
       description:
@@ -4482,9 +5057,11 @@ paths:
       - { $ref: "#/components/parameters/chatId" }
     post:
       operationId: markChatRead
+      x-staff: true
       tags: [Chats]
       summary: Mark a chat read
       description: Sends read receipts for the unread messages, the newest 200 at most, and takes away the unread mark. With `messageIds`, only those get a receipt.
+      parameters: [{ $ref: "#/components/parameters/byPerson" }]
       requestBody:
         required: false
         content:
@@ -4521,6 +5098,7 @@ paths:
       - { $ref: "#/components/parameters/chatId" }
     post:
       operationId: markChatUnread
+      x-staff: true
       tags: [Chats]
       summary: Mark a chat unread
       description: Puts the unread mark on a chat. Receipts that have gone stay.
@@ -4707,6 +5285,7 @@ paths:
       - { $ref: "#/components/parameters/messageId" }
     get:
       operationId: getOrder
+      x-staff: true
       tags: [Chats]
       summary: Fetch an order's lines
       description: Asks WhatsApp what is in the cart that a message of type `order` announces. The answer is not stored.
@@ -5987,11 +6566,46 @@ components:
       in: query
       description: The `nextCursor` of the page before.
       schema: { type: string, minLength: 1, maxLength: 128 }
+    byPerson:
+      name: X-By-Person
+      in: header
+      description:
+        "`true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's
+        wait. A staff key always counts as a person."
+      schema: { type: string, enum: ["true", "false"] }
+    inboxTenant:
+      name: tenantId
+      in: query
+      description: "For the operator: only this tenant. Other keys always get their own."
+      schema: { type: string, minLength: 1, maxLength: 64 }
+    inboxInstance:
+      name: instanceId
+      in: query
+      description: Only this number.
+      schema: { type: string, minLength: 1, maxLength: 64 }
     idempotencyKey:
       name: Idempotency-Key
       in: header
       description: For 24 hours, a repeat with this key and body gets the first outcome and sends nothing.
       schema: { type: string, minLength: 1, maxLength: 255 }
+    webhookId:
+      name: webhook-id
+      in: header
+      required: true
+      description: The same on every try, so drop a repeat by it.
+      schema: { type: string }
+    webhookTimestamp:
+      name: webhook-timestamp
+      in: header
+      required: true
+      description: When this try was made, in Unix seconds.
+      schema: { type: string }
+    webhookSignature:
+      name: webhook-signature
+      in: header
+      required: true
+      description: A Standard Webhooks signature. For a day after a secret is rotated there are two, with a space between them.
+      schema: { type: string }
     linkToken:
       name: X-Link-Token
       in: header
@@ -6120,6 +6734,7 @@ components:
           risk,
           paused,
           holds,
+          hasBot,
         ]
       properties:
         id: { type: string }
@@ -6138,9 +6753,14 @@ components:
           nullable: true
           description: "`XXXX-XXXX` while a code waits to be typed. Null for read-only keys."
         connectedPhone: { type: string, nullable: true }
+        lastPhone:
+          type: string
+          nullable: true
+          description: The number that last logged in. It stays while the instance is offline, logged out or banned.
         connectedAt: { type: string, nullable: true, format: date-time }
         disconnectReason: { $ref: "#/components/schemas/DisconnectReason" }
         webhookUrl: { type: string, description: Empty when the instance has none of its own. }
+        hasBot: { type: boolean, description: "Whether it has an instance webhook, its own or the default one." }
         behaviorSettings: { $ref: "#/components/schemas/BehaviorSettings" }
         antiBanSettings: { $ref: "#/components/schemas/AntiBanSettings" }
         antiBanHealth: { $ref: "#/components/schemas/AntiBanHealth" }
@@ -6193,6 +6813,7 @@ components:
           description: "The older switch: true picks `notification-balanced`, or `notification-max` when typing is off. A `behaviorProfile` in the same request wins."
     AntiBanSettings:
       type: object
+      description: The chat limits always apply. The message limits apply only while anti-ban v2 is off, or when they are custom.
       required: [preset, messagesPerHour, messagesPerDay, uniqueChatsPerHour, uniqueChatsPerDay]
       properties:
         preset: { type: string, enum: [conservative, balanced, aggressive, custom] }
@@ -6798,6 +7419,7 @@ components:
         from: { type: string, description: "A phone number, or a JID where there is none." }
         to: { type: string }
         senderName: { type: string, nullable: true }
+        sentBy: { $ref: "#/components/schemas/SentBy" }
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
@@ -6896,6 +7518,7 @@ components:
         from: { type: string, description: "A phone number, or a JID where there is none." }
         to: { type: string }
         senderName: { type: string, nullable: true }
+        sentBy: { $ref: "#/components/schemas/SentBy" }
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
@@ -6988,6 +7611,7 @@ components:
         from: { type: string, description: "A phone number, or a JID where there is none." }
         to: { type: string }
         senderName: { type: string, nullable: true }
+        sentBy: { $ref: "#/components/schemas/SentBy" }
         type: { $ref: "#/components/schemas/MessageType" }
         text: { type: string }
         details: { $ref: "#/components/schemas/MessageDetails" }
@@ -7039,13 +7663,13 @@ components:
       description: Needs `to` or its other name, `to_phone`.
       properties:
         to: { $ref: "#/components/schemas/PhoneInput" }
-        to_phone: { $ref: "#/components/schemas/PhoneInput" }
         message:
           {
             type: string,
             maxLength: 65536,
             description: "The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own.",
           }
+        to_phone: { $ref: "#/components/schemas/PhoneInput" }
         text: { type: string, maxLength: 65536, description: Another name for `message`. }
         messageType:
           type: string
@@ -7199,16 +7823,16 @@ components:
       type: object
       description: Needs `to` or `to_phone`. `from_phone`, or `from`, picks the sending number.
       properties:
-        from_phone: { $ref: "#/components/schemas/PhoneInput" }
-        from: { $ref: "#/components/schemas/PhoneInput" }
         to: { $ref: "#/components/schemas/PhoneInput" }
-        to_phone: { $ref: "#/components/schemas/PhoneInput" }
         message:
           {
             type: string,
             maxLength: 65536,
             description: "The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own.",
           }
+        from_phone: { $ref: "#/components/schemas/PhoneInput" }
+        from: { $ref: "#/components/schemas/PhoneInput" }
+        to_phone: { $ref: "#/components/schemas/PhoneInput" }
         text: { type: string, maxLength: 65536, description: Another name for `message`. }
         messageType:
           type: string
@@ -7363,18 +7987,17 @@ components:
       description: Needs `to` or `to_phone`.
       required: [messageId]
       properties:
-        priority: { $ref: "#/components/schemas/Priority" }
         to: { $ref: "#/components/schemas/PhoneInput" }
         to_phone: { $ref: "#/components/schemas/PhoneInput" }
         messageId: { type: string, minLength: 1, maxLength: 128, description: The message to react to. }
         emoji: { type: string, maxLength: 32, description: Empty or left out removes the reaction. }
         fromMe: { type: boolean, description: Whether the account wrote that message. }
+        priority: { $ref: "#/components/schemas/Priority" }
     AutoReactionBody:
       type: object
       description: Needs `to` or `to_phone`. `from_phone`, or `from`, picks the reacting number.
       required: [messageId]
       properties:
-        priority: { $ref: "#/components/schemas/Priority" }
         from_phone: { $ref: "#/components/schemas/PhoneInput" }
         from: { $ref: "#/components/schemas/PhoneInput" }
         to: { $ref: "#/components/schemas/PhoneInput" }
@@ -7382,6 +8005,7 @@ components:
         messageId: { type: string, minLength: 1, maxLength: 128, description: The message to react to. }
         emoji: { type: string, maxLength: 32, description: Empty or left out removes the reaction. }
         fromMe: { type: boolean, description: Whether the account wrote that message. }
+        priority: { $ref: "#/components/schemas/Priority" }
     MessageKey:
       type: object
       required: [remoteJid, fromMe, id]
@@ -7570,6 +8194,30 @@ components:
           enum: [view_once, absent, undecryptable, phone_only, null]
           description: Why a placeholder has no content.
         topics: { type: array, items: { type: string }, description: From the topic rules that its text matched. }
+    AlertPayload:
+      type: object
+      description: What the alerts webhook receives.
+      required: [event, instance_id, text, content, timestamp]
+      properties:
+        event: { type: string, enum: [antiban_risk_change, queue_held, queue_cleared] }
+        instance_id: { type: string }
+        text: { type: string, description: "The instance's name and what happened, where Slack and Telegram read it." }
+        content: { type: string, description: "The same, where Discord reads it." }
+        timestamp: { type: string, format: date-time }
+        old_risk: { $ref: "#/components/schemas/Risk" }
+        new_risk: { $ref: "#/components/schemas/Risk" }
+        score: { type: integer, description: "With `antiban_risk_change`, as are the two risks." }
+        scope: { $ref: "#/components/schemas/HeldScope" }
+        rule:
+          {
+            type: string,
+            description: "What holds the queue. With `queue_held` and `queue_cleared`, as are `scope`, `setting` and `since`.",
+          }
+        setting:
+          { type: string, nullable: true, description: "The setting or request that changes the rule, if any does." }
+        since: { type: string, format: date-time }
+        waiting: { type: integer, description: "With `queue_held`, the messages that are due." }
+        seconds: { type: integer, description: "With `queue_cleared`, how long the hold lasted." }
     WebhookConfig:
       type: object
       required: [success, instanceWebhookUrl, effectiveWebhookUrl, usingGlobalDefault]
@@ -7617,6 +8265,7 @@ components:
           message.kept,
           story.posted,
           chat.changed,
+          chat.assigned,
           group.changed,
           group.members,
           group.join_request,
@@ -7649,6 +8298,7 @@ components:
         - { $ref: "#/components/schemas/MessageKeptEvent" }
         - { $ref: "#/components/schemas/StoryPostedEvent" }
         - { $ref: "#/components/schemas/ChatChangedEvent" }
+        - { $ref: "#/components/schemas/ChatAssignedEvent" }
         - { $ref: "#/components/schemas/GroupChangedEvent" }
         - { $ref: "#/components/schemas/GroupMembersEvent" }
         - { $ref: "#/components/schemas/GroupJoinRequestEvent" }
@@ -7680,6 +8330,7 @@ components:
           message.kept: "#/components/schemas/MessageKeptEvent"
           story.posted: "#/components/schemas/StoryPostedEvent"
           chat.changed: "#/components/schemas/ChatChangedEvent"
+          chat.assigned: "#/components/schemas/ChatAssignedEvent"
           group.changed: "#/components/schemas/GroupChangedEvent"
           group.members: "#/components/schemas/GroupMembersEvent"
           group.join_request: "#/components/schemas/GroupJoinRequestEvent"
@@ -7803,6 +8454,22 @@ components:
             warning:
               type: string
               description: Given when the phone answered within seconds, as it does with an automatic greeting.
+    ChatAssignedEvent:
+      type: object
+      description: A chat was given to a person, or their name was taken off. The end of a handoff does that without this event.
+      required: [id, type, instanceId, timestamp, data]
+      properties:
+        id: { type: string }
+        type: { type: string, enum: [chat.assigned] }
+        instanceId: { type: string }
+        timestamp: { type: string, format: date-time }
+        data:
+          type: object
+          required: [chatJid, assignee, by]
+          properties:
+            chatJid: { type: string }
+            assignee: { $ref: "#/components/schemas/Assignee" }
+            by: { $ref: "#/components/schemas/SentBy" }
     LoopPausedEvent:
       type: object
       description: A machine kept answering the bot, which is now paused in that chat.
@@ -8395,15 +9062,93 @@ components:
           description: Its keys are refused and its sends wait. Its numbers stay linked and go on receiving.
         instanceCount: { type: integer }
         createdAt: { type: string, format: date-time }
-    ApiKey:
+    Person:
       type: object
-      required: [id, tenantId, instanceId, name, prefix, readOnly, expiresAt, lastUsedAt, revokedAt, createdAt]
+      required: [keyId, name]
+      properties:
+        keyId: { type: string }
+        name: { type: string }
+    Assignee:
+      type: object
+      nullable: true
+      description: The person whose chat it is.
+      required: [keyId, name]
+      properties:
+        keyId: { type: string }
+        name: { type: string }
+    SentBy:
+      type: object
+      nullable: true
+      description: The key that asked for an API send, as it was named then. Null for any other `origin`, and for messages of release 0.1.0.
+      required: [keyId, name, person]
+      properties:
+        keyId: { type: string, nullable: true, description: Null for the operator. }
+        name: { type: string }
+        person: { type: boolean, description: "True for a staff key, the console, and a request with `X-By-Person`." }
+    Invitation:
+      type: object
+      required: [url, expiresAt]
+      properties:
+        url: { type: string, description: Whoever opens it first gets the key. It cannot be read again. }
+        expiresAt: { type: string, format: date-time }
+    InboxCounts:
+      type: object
+      required: [id, waiting, mine, unread]
+      properties:
+        id: { type: string, description: The id of an instance. }
+        waiting: { type: integer }
+        mine: { type: integer }
+        unread: { type: integer }
+    InstanceSummary:
+      type: object
+      required: [id, tenantId, name, status, linked, connectedPhone, paused, hasBot]
       properties:
         id: { type: string }
         tenantId: { type: string }
-        instanceId: { type: string, nullable: true, description: Null when it covers the whole tenant. }
         name: { type: string }
-        prefix: { type: string, description: "Its first characters, to tell it from others." }
+        status: { $ref: "#/components/schemas/ConnectionState" }
+        linked: { type: boolean }
+        connectedPhone: { type: string, nullable: true }
+        paused: { type: boolean, description: Whether sending is paused. }
+        hasBot: { type: boolean, description: "Whether it has an instance webhook, its own or the default one." }
+    ApiKey:
+      type: object
+      required:
+        [
+          id,
+          role,
+          tenantId,
+          instanceId,
+          instanceIds,
+          name,
+          prefix,
+          readOnly,
+          expiresAt,
+          lastUsedAt,
+          revokedAt,
+          invitedUntil,
+          createdAt,
+        ]
+      properties:
+        id: { type: string }
+        tenantId: { type: string }
+        instanceId: { type: string, nullable: true, description: Set when the role is `instance`. }
+        instanceIds:
+          { type: array, nullable: true, items: { type: string }, description: Set when the role is `staff`. }
+        role: { type: string, enum: [tenant, instance, staff] }
+        invitedUntil:
+          {
+            type: string,
+            nullable: true,
+            format: date-time,
+            description: The end of an invitation that has not been accepted.,
+          }
+        name: { type: string }
+        prefix:
+          {
+            type: string,
+            description: "Its first characters, to tell it from others. Empty until a first invitation is accepted.",
+          }
         readOnly: { type: boolean }
         expiresAt: { type: string, nullable: true, format: date-time }
         lastUsedAt: { type: string, nullable: true, format: date-time, description: Exact to the minute. }
@@ -8491,6 +9236,32 @@ components:
               description: How far back a WebSocket can resume.
             auditDays: { type: integer, minimum: 1, maximum: 36500 }
             presenceDays: { type: integer, minimum: 1, maximum: 36500 }
+    TenantMonth:
+      type: object
+      required: [id, name, quota, quotaReached, sent, received, instances]
+      properties:
+        id: { type: string }
+        name: { type: string }
+        quota:
+          type: integer
+          nullable: true
+          description: "`maxMessagesPerMonth` as it stood at the month's end, or stands now. Null is no limit."
+        quotaReached: { type: boolean }
+        sent: { type: integer }
+        received: { type: integer }
+        instances:
+          type: array
+          description: Those that existed in the month and have ever been linked, idle ones included.
+          items:
+            type: object
+            required: [id, name, phone, deleted, sent, received]
+            properties:
+              id: { type: string }
+              name: { type: string }
+              phone: { type: string, nullable: true, description: The number that it was last linked to. }
+              deleted: { type: boolean }
+              sent: { type: integer }
+              received: { type: integer }
     InstanceFigures:
       type: object
       required: [id, sentToday, receivedToday, failingDeliveries, deadDeliveries, queued]
@@ -8503,7 +9274,7 @@ components:
         queued: { type: integer, description: Outgoing messages that WhatsApp has not acknowledged yet. }
     LinkProgress:
       type: object
-      required: [state, phone, pairingCode, qrCode, stoppedBy, expiresAt]
+      required: [state, phone, pairingCode, pairingPhone, qrCode, stoppedBy, expiresAt]
       properties:
         state: { type: string, enum: [idle, pairing, linked] }
         phone:
@@ -8513,6 +9284,7 @@ components:
             description: The only number that this link pairs. Null lets the visitor choose.,
           }
         pairingCode: { type: string, nullable: true }
+        pairingPhone: { type: string, nullable: true, description: The number that `pairingCode` was given for. }
         qrCode: { type: string, nullable: true, description: A PNG as a data URL. }
         stoppedBy:
           { type: string, nullable: true, description: "While idle, the `code` of the last `DisconnectReason`." }
@@ -8525,11 +9297,18 @@ components:
         link: { $ref: "#/components/schemas/LinkProgress" }
     Branding:
       type: object
-      required: [name, logo, color]
+      required: [name, logo, color, language, returnUrl]
       properties:
         name: { type: string, nullable: true }
         logo: { type: string, nullable: true, description: A data URL. }
         color: { type: string, nullable: true }
+        language: { $ref: "#/components/schemas/LinkLanguage" }
+        returnUrl: { type: string, nullable: true }
+    LinkLanguage:
+      type: string
+      nullable: true
+      enum: [en, pt, es, fr, de, id, hi, ar, null]
+      description: The language in which the link page opens. Null follows the visitor's browser.
     BrandingAnswer:
       type: object
       required: [success, branding]
@@ -8718,11 +9497,15 @@ components:
           kind,
           phone,
           name,
+          instanceId,
           humanMode,
+          waitingSince,
+          assignee,
           labelIds,
           lastMessageAt,
         ]
       properties:
+        instanceId: { type: string }
         jid: { type: string }
         unreadCount: { type: integer, description: Messages since the account last read the chat or wrote in it. }
         markedUnread: { type: boolean }
@@ -8744,6 +9527,14 @@ components:
         phone: { type: string, nullable: true }
         name: { type: string, nullable: true }
         humanMode: { type: boolean, description: Whether the chat is handed off to a person. }
+        waitingSince:
+          {
+            type: string,
+            format: date-time,
+            nullable: true,
+            description: Since when the contact has been waiting for a person.,
+          }
+        assignee: { $ref: "#/components/schemas/Assignee" }
         labelIds:
           type: array
           items: { type: string }
@@ -8868,10 +9659,16 @@ components:
           type: array
           items:
             type: object
-            required: [jid, phone, name, role]
+            required: [jid, phone, lid, name, role]
             properties:
               jid: { type: string }
               phone: { type: string, nullable: true }
+              lid:
+                {
+                  type: string,
+                  nullable: true,
+                  description: "A mention in a message's text may have its digits in place of the number.",
+                }
               name: { type: string, nullable: true }
               role:
                 type: string

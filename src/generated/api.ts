@@ -1457,7 +1457,7 @@ export interface paths {
         };
         /**
          * Describe this key
-         * @description The role, limits and tenant of the key that asks.
+         * @description The role, limits and tenant of the key that asks. To a staff key the tenant's limits are null, and only its own numbers are counted.
          */
         get: operations["getMe"];
         put?: never;
@@ -1543,6 +1543,66 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/usage/monthly": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get a month's usage, for billing
+         * @description Messages of one UTC month by tenant and number, busiest first, with each tenant's quota. Numbers that have since been deleted are included. Keys for one instance are refused.
+         */
+        get: operations["getMonthlyUsage"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/usage/monthly.csv": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Download a month's usage as CSV
+         * @description The same month, with a line for each number. A text that a spreadsheet would take for a formula gets an apostrophe in front. Keys for one instance are refused.
+         */
+        get: operations["exportMonthlyUsage"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/usage/at-quota": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List the tenants that have used their quota
+         * @description They can send nothing more this month. Any key may ask, and all but the operator's learn only of their own tenant.
+         */
+        get: operations["listTenantsAtQuota"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/keys": {
         parameters: {
             query?: never;
@@ -1585,6 +1645,200 @@ export interface paths {
          * @description Takes effect at once, and closes its open WebSockets. Keys for one instance are refused.
          */
         delete: operations["revokeKey"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/staff": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Invite a person
+         * @description Makes a staff key and a link that hands it over once. The key is listed and revoked like any other, under `/api/keys`.
+         */
+        post: operations["inviteStaff"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/staff/{keyId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of a key, not the key itself. */
+                keyId: components["parameters"]["keyId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Change a person's name or numbers
+         * @description Takes effect with their next request. Messages that they have sent keep the name of that time.
+         */
+        put: operations["updateStaff"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/staff/{keyId}/invitation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of a key, not the key itself. */
+                keyId: components["parameters"]["keyId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Invite a person again
+         * @description For a lost link or device. An earlier link stops working at once, and the earlier secret when the new link is accepted.
+         */
+        post: operations["inviteStaffAgain"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/invitations/accept": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Accept an invitation
+         * @description The console calls this for whoever opens the link. An invitation that is used, withdrawn or expired gives 410.
+         */
+        post: operations["acceptInvitation"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/inbox": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List the chats of all numbers
+         * @description The latest conversation first. With `filter=waiting`, the longest wait first.
+         */
+        get: operations["listInbox"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/inbox/counts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Count waiting, own and unread chats
+         * @description In all, and for each number that has any.
+         */
+        get: operations["countInbox"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/inbox/numbers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List numbers without their settings
+         * @description The numbers that the key covers, oldest first. A staff key's WebSocket describes them in the same way.
+         */
+        get: operations["listInboxNumbers"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/instances/{instanceId}/staff": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        /**
+         * List who can be given a chat
+         * @description The people whose staff keys can answer on this number, by name.
+         */
+        get: operations["listAssignees"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/instances/{instanceId}/chats/{chatId}/assignee": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+                /** @description A phone number with its country code, or the JID of a contact, group or channel. */
+                chatId: components["parameters"]["chatId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Assign a chat
+         * @description Starts a handoff if there is none, and lasts until that ends. Null takes the name off and leaves the handoff.
+         */
+        put: operations["assignChat"];
+        post?: never;
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -1776,9 +2030,29 @@ export interface paths {
         };
         /**
          * Get the brand that a link shows
-         * @description Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant.
+         * @description Serves the link page. Without a name in the branding it gives the tenant's own, and none for the default tenant. It also answers for an expired or used link, so that the page can say so in the tenant's language.
          */
         get: operations["getLinkBranding"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/me/branding": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get the brand that this key's console shows
+         * @description Any key may ask. Without a name in the branding it gives the tenant's own, and none for the default tenant.
+         */
+        get: operations["getOwnBranding"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1796,7 +2070,7 @@ export interface paths {
         };
         /**
          * Get a tenant's branding
-         * @description The name, logo and colour on the tenant's link pages.
+         * @description The name, logo, colour, language and return address of the tenant's link pages.
          */
         get: operations["getBranding"];
         /**
@@ -3617,11 +3891,15 @@ export interface components {
             /** @description `XXXX-XXXX` while a code waits to be typed. Null for read-only keys. */
             pairingCode: string | null;
             connectedPhone: string | null;
+            /** @description The number that last logged in. It stays while the instance is offline, logged out or banned. */
+            lastPhone?: string | null;
             /** Format: date-time */
             connectedAt: string | null;
             disconnectReason: components["schemas"]["DisconnectReason"];
             /** @description Empty when the instance has none of its own. */
             webhookUrl: string;
+            /** @description Whether it has an instance webhook, its own or the default one. */
+            hasBot: boolean;
             behaviorSettings: components["schemas"]["BehaviorSettings"];
             antiBanSettings: components["schemas"]["AntiBanSettings"];
             antiBanHealth: components["schemas"]["AntiBanHealth"];
@@ -3667,6 +3945,7 @@ export interface components {
             /** @description The older switch: true picks `notification-balanced`, or `notification-max` when typing is off. A `behaviorProfile` in the same request wins. */
             phoneNotificationsEnabled?: boolean;
         };
+        /** @description The chat limits always apply. The message limits apply only while anti-ban v2 is off, or when they are custom. */
         AntiBanSettings: {
             /** @enum {string} */
             preset: "conservative" | "balanced" | "aggressive" | "custom";
@@ -4108,6 +4387,7 @@ export interface components {
             from: string;
             to: string;
             senderName: string | null;
+            sentBy?: components["schemas"]["SentBy"];
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
@@ -4173,6 +4453,7 @@ export interface components {
             from: string;
             to: string;
             senderName: string | null;
+            sentBy?: components["schemas"]["SentBy"];
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
@@ -4229,6 +4510,7 @@ export interface components {
             from: string;
             to: string;
             senderName: string | null;
+            sentBy?: components["schemas"]["SentBy"];
             type: components["schemas"]["MessageType"];
             text: string;
             details: components["schemas"]["MessageDetails"];
@@ -4272,9 +4554,9 @@ export interface components {
         /** @description Needs `to` or its other name, `to_phone`. */
         SendMessageBody: {
             to?: components["schemas"]["PhoneInput"];
-            to_phone?: components["schemas"]["PhoneInput"];
             /** @description The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own. */
             message?: string;
+            to_phone?: components["schemas"]["PhoneInput"];
             /** @description Another name for `message`. */
             text?: string;
             /**
@@ -4364,12 +4646,12 @@ export interface components {
         };
         /** @description Needs `to` or `to_phone`. `from_phone`, or `from`, picks the sending number. */
         AutoSendBody: {
-            from_phone?: components["schemas"]["PhoneInput"];
-            from?: components["schemas"]["PhoneInput"];
             to?: components["schemas"]["PhoneInput"];
-            to_phone?: components["schemas"]["PhoneInput"];
             /** @description The text, or the caption of a file. Beside audio, a sticker, a video note, a location or a contact, it follows as a message of its own. */
             message?: string;
+            from_phone?: components["schemas"]["PhoneInput"];
+            from?: components["schemas"]["PhoneInput"];
+            to_phone?: components["schemas"]["PhoneInput"];
             /** @description Another name for `message`. */
             text?: string;
             /**
@@ -4459,7 +4741,6 @@ export interface components {
         };
         /** @description Needs `to` or `to_phone`. */
         ReactionBody: {
-            priority?: components["schemas"]["Priority"];
             to?: components["schemas"]["PhoneInput"];
             to_phone?: components["schemas"]["PhoneInput"];
             /** @description The message to react to. */
@@ -4468,10 +4749,10 @@ export interface components {
             emoji?: string;
             /** @description Whether the account wrote that message. */
             fromMe?: boolean;
+            priority?: components["schemas"]["Priority"];
         };
         /** @description Needs `to` or `to_phone`. `from_phone`, or `from`, picks the reacting number. */
         AutoReactionBody: {
-            priority?: components["schemas"]["Priority"];
             from_phone?: components["schemas"]["PhoneInput"];
             from?: components["schemas"]["PhoneInput"];
             to?: components["schemas"]["PhoneInput"];
@@ -4482,6 +4763,7 @@ export interface components {
             emoji?: string;
             /** @description Whether the account wrote that message. */
             fromMe?: boolean;
+            priority?: components["schemas"]["Priority"];
         };
         MessageKey: {
             remoteJid: string;
@@ -4658,6 +4940,33 @@ export interface components {
             /** @description From the topic rules that its text matched. */
             topics?: string[];
         };
+        /** @description What the alerts webhook receives. */
+        AlertPayload: {
+            /** @enum {string} */
+            event: "antiban_risk_change" | "queue_held" | "queue_cleared";
+            instance_id: string;
+            /** @description The instance's name and what happened, where Slack and Telegram read it. */
+            text: string;
+            /** @description The same, where Discord reads it. */
+            content: string;
+            /** Format: date-time */
+            timestamp: string;
+            old_risk?: components["schemas"]["Risk"];
+            new_risk?: components["schemas"]["Risk"];
+            /** @description With `antiban_risk_change`, as are the two risks. */
+            score?: number;
+            scope?: components["schemas"]["HeldScope"];
+            /** @description What holds the queue. With `queue_held` and `queue_cleared`, as are `scope`, `setting` and `since`. */
+            rule?: string;
+            /** @description The setting or request that changes the rule, if any does. */
+            setting?: string | null;
+            /** Format: date-time */
+            since?: string;
+            /** @description With `queue_held`, the messages that are due. */
+            waiting?: number;
+            /** @description With `queue_cleared`, how long the hold lasted. */
+            seconds?: number;
+        };
         WebhookConfig: {
             success: boolean;
             instanceWebhookUrl: string | null;
@@ -4677,9 +4986,9 @@ export interface components {
         /** @enum {string} */
         Risk: "low" | "medium" | "high" | "critical";
         /** @enum {string} */
-        EventType: "message.received" | "message.sent" | "message.status" | "message.reaction" | "message.edited" | "message.deleted" | "media.stored" | "connection.changed" | "handoff.changed" | "loop.paused" | "loop.resumed" | "opt_out.changed" | "risk.changed" | "queue.held" | "queue.cleared" | "message.vote" | "message.event_answer" | "message.pinned" | "message.kept" | "story.posted" | "chat.changed" | "group.changed" | "group.members" | "group.join_request" | "call.changed" | "presence.changed" | "label.changed" | "history.synced";
+        EventType: "message.received" | "message.sent" | "message.status" | "message.reaction" | "message.edited" | "message.deleted" | "media.stored" | "connection.changed" | "handoff.changed" | "loop.paused" | "loop.resumed" | "opt_out.changed" | "risk.changed" | "queue.held" | "queue.cleared" | "message.vote" | "message.event_answer" | "message.pinned" | "message.kept" | "story.posted" | "chat.changed" | "chat.assigned" | "group.changed" | "group.members" | "group.join_request" | "call.changed" | "presence.changed" | "label.changed" | "history.synced";
         /** @description What subscriptions and the WebSocket receive. */
-        Event: components["schemas"]["MessageReceivedEvent"] | components["schemas"]["MessageSentEvent"] | components["schemas"]["MessageStatusEvent"] | components["schemas"]["MessageReactionEvent"] | components["schemas"]["MessageEditedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["MediaStoredEvent"] | components["schemas"]["ConnectionChangedEvent"] | components["schemas"]["HandoffChangedEvent"] | components["schemas"]["LoopPausedEvent"] | components["schemas"]["LoopResumedEvent"] | components["schemas"]["OptOutChangedEvent"] | components["schemas"]["RiskChangedEvent"] | components["schemas"]["QueueHeldEvent"] | components["schemas"]["QueueClearedEvent"] | components["schemas"]["MessageVoteEvent"] | components["schemas"]["MessageEventAnswerEvent"] | components["schemas"]["MessagePinnedEvent"] | components["schemas"]["MessageKeptEvent"] | components["schemas"]["StoryPostedEvent"] | components["schemas"]["ChatChangedEvent"] | components["schemas"]["GroupChangedEvent"] | components["schemas"]["GroupMembersEvent"] | components["schemas"]["GroupJoinRequestEvent"] | components["schemas"]["CallChangedEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["LabelChangedEvent"] | components["schemas"]["HistorySyncedEvent"];
+        Event: components["schemas"]["MessageReceivedEvent"] | components["schemas"]["MessageSentEvent"] | components["schemas"]["MessageStatusEvent"] | components["schemas"]["MessageReactionEvent"] | components["schemas"]["MessageEditedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["MediaStoredEvent"] | components["schemas"]["ConnectionChangedEvent"] | components["schemas"]["HandoffChangedEvent"] | components["schemas"]["LoopPausedEvent"] | components["schemas"]["LoopResumedEvent"] | components["schemas"]["OptOutChangedEvent"] | components["schemas"]["RiskChangedEvent"] | components["schemas"]["QueueHeldEvent"] | components["schemas"]["QueueClearedEvent"] | components["schemas"]["MessageVoteEvent"] | components["schemas"]["MessageEventAnswerEvent"] | components["schemas"]["MessagePinnedEvent"] | components["schemas"]["MessageKeptEvent"] | components["schemas"]["StoryPostedEvent"] | components["schemas"]["ChatChangedEvent"] | components["schemas"]["ChatAssignedEvent"] | components["schemas"]["GroupChangedEvent"] | components["schemas"]["GroupMembersEvent"] | components["schemas"]["GroupJoinRequestEvent"] | components["schemas"]["CallChangedEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["LabelChangedEvent"] | components["schemas"]["HistorySyncedEvent"];
         /** @description A contact wrote. */
         MessageReceivedEvent: {
             id: string;
@@ -4816,6 +5125,23 @@ export interface components {
                 cause: "phone" | "api" | "keyword" | "idle";
                 /** @description Given when the phone answered within seconds, as it does with an automatic greeting. */
                 warning?: string;
+            };
+        };
+        /** @description A chat was given to a person, or their name was taken off. The end of a handoff does that without this event. */
+        ChatAssignedEvent: {
+            id: string;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "chat.assigned";
+            instanceId: string;
+            /** Format: date-time */
+            timestamp: string;
+            data: {
+                chatJid: string;
+                assignee: components["schemas"]["Assignee"];
+                by: components["schemas"]["SentBy"];
             };
         };
         /** @description A machine kept answering the bot, which is now paused in that chat. */
@@ -5316,13 +5642,64 @@ export interface components {
             /** Format: date-time */
             createdAt: string;
         };
+        Person: {
+            keyId: string;
+            name: string;
+        };
+        /** @description The person whose chat it is. */
+        Assignee: {
+            keyId: string;
+            name: string;
+        } | null;
+        /** @description The key that asked for an API send, as it was named then. Null for any other `origin`, and for messages of release 0.1.0. */
+        SentBy: {
+            /** @description Null for the operator. */
+            keyId: string | null;
+            name: string;
+            /** @description True for a staff key, the console, and a request with `X-By-Person`. */
+            person: boolean;
+        } | null;
+        Invitation: {
+            /** @description Whoever opens it first gets the key. It cannot be read again. */
+            url: string;
+            /** Format: date-time */
+            expiresAt: string;
+        };
+        InboxCounts: {
+            /** @description The id of an instance. */
+            id: string;
+            waiting: number;
+            mine: number;
+            unread: number;
+        };
+        InstanceSummary: {
+            id: string;
+            tenantId: string;
+            name: string;
+            status: components["schemas"]["ConnectionState"];
+            linked: boolean;
+            connectedPhone: string | null;
+            /** @description Whether sending is paused. */
+            paused: boolean;
+            /** @description Whether it has an instance webhook, its own or the default one. */
+            hasBot: boolean;
+        };
         ApiKey: {
             id: string;
             tenantId: string;
-            /** @description Null when it covers the whole tenant. */
+            /** @description Set when the role is `instance`. */
             instanceId: string | null;
+            /** @description Set when the role is `staff`. */
+            instanceIds: string[] | null;
+            /** @enum {string} */
+            role: "tenant" | "instance" | "staff";
+            /**
+             * Format: date-time
+             * @description The end of an invitation that has not been accepted.
+             */
+            invitedUntil: string | null;
             name: string;
-            /** @description Its first characters, to tell it from others. */
+            /** @description Its first characters, to tell it from others. Empty until a first invitation is accepted. */
             prefix: string;
             readOnly: boolean;
             /** Format: date-time */
@@ -5395,6 +5772,25 @@ export interface components {
                 presenceDays?: number;
             };
         };
+        TenantMonth: {
+            id: string;
+            name: string;
+            /** @description `maxMessagesPerMonth` as it stood at the month's end, or stands now. Null is no limit. */
+            quota: number | null;
+            quotaReached: boolean;
+            sent: number;
+            received: number;
+            /** @description Those that existed in the month and have ever been linked, idle ones included. */
+            instances: {
+                id: string;
+                name: string;
+                /** @description The number that it was last linked to. */
+                phone: string | null;
+                deleted: boolean;
+                sent: number;
+                received: number;
+            }[];
+        };
         InstanceFigures: {
             id: string;
             sentToday: number;
@@ -5412,6 +5808,8 @@ export interface components {
             /** @description The only number that this link pairs. Null lets the visitor choose. */
             phone: string | null;
             pairingCode: string | null;
+            /** @description The number that `pairingCode` was given for. */
+            pairingPhone: string | null;
             /** @description A PNG as a data URL. */
             qrCode: string | null;
             /** @description While idle, the `code` of the last `DisconnectReason`. */
@@ -5431,7 +5829,14 @@ export interface components {
             /** @description A data URL. */
             logo: string | null;
             color: string | null;
+            language: components["schemas"]["LinkLanguage"];
+            returnUrl: string | null;
         };
+        /**
+         * @description The language in which the link page opens. Null follows the visitor's browser.
+         * @enum {string|null}
+         */
+        LinkLanguage: "en" | "pt" | "es" | "fr" | "de" | "id" | "hi" | "ar" | null;
         BrandingAnswer: {
             success: boolean;
             branding: components["schemas"]["Branding"];
@@ -5510,6 +5915,7 @@ export interface components {
             disappearingSeconds: number;
         };
         Chat: {
+            instanceId: string;
             jid: string;
             /** @description Messages since the account last read the chat or wrote in it. */
             unreadCount: number;
@@ -5531,6 +5937,12 @@ export interface components {
             name: string | null;
             /** @description Whether the chat is handed off to a person. */
             humanMode: boolean;
+            /**
+             * Format: date-time
+             * @description Since when the contact has been waiting for a person.
+             */
+            waitingSince: string | null;
+            assignee: components["schemas"]["Assignee"];
             labelIds: string[];
             /** Format: date-time */
             lastMessageAt: string | null;
@@ -5624,6 +6036,8 @@ export interface components {
             members: {
                 jid: string;
                 phone: string | null;
+                /** @description A mention in a message's text may have its digits in place of the number. */
+                lid: string | null;
                 name: string | null;
                 /** @enum {string} */
                 role: "member" | "admin" | "owner";
@@ -6152,8 +6566,20 @@ export interface components {
         limit: number;
         /** @description The `nextCursor` of the page before. */
         cursor: string;
+        /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+        byPerson: "true" | "false";
+        /** @description For the operator: only this tenant. Other keys always get their own. */
+        inboxTenant: string;
+        /** @description Only this number. */
+        inboxInstance: string;
         /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
         idempotencyKey: string;
+        /** @description The same on every try, so drop a repeat by it. */
+        webhookId: string;
+        /** @description When this try was made, in Unix seconds. */
+        webhookTimestamp: string;
+        /** @description A Standard Webhooks signature. For a day after a secret is rotated there are two, with a space between them. */
+        webhookSignature: string;
         /** @description What follows the last slash of a `linkUrl`. */
         linkToken: string;
         /** @description A phone number with its country code, or the JID of a contact, group or channel. */
@@ -6743,6 +7169,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -6806,6 +7234,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path?: never;
             cookie?: never;
@@ -6873,6 +7303,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -6934,6 +7366,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path?: never;
             cookie?: never;
@@ -7188,7 +7622,10 @@ export interface operations {
     setHandoff: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
+            };
             path: {
                 /** @description The id of an instance. */
                 instanceId: components["parameters"]["instanceId"];
@@ -8392,6 +8829,7 @@ export interface operations {
                         success: boolean;
                         settings: components["schemas"]["AntiBanSettings"];
                         health: components["schemas"]["AntiBanHealth"];
+                        inForce?: components["schemas"]["Allowances"];
                     };
                 };
             };
@@ -8431,6 +8869,7 @@ export interface operations {
                         success: boolean;
                         settings: components["schemas"]["AntiBanSettings"];
                         health: components["schemas"]["AntiBanHealth"];
+                        inForce?: components["schemas"]["Allowances"];
                     };
                 };
             };
@@ -9078,7 +9517,10 @@ export interface operations {
                     "application/json": {
                         success: boolean;
                         /** @enum {string} */
-                        role: "operator" | "tenant" | "instance";
+                        role: "operator" | "tenant" | "instance" | "staff";
+                        name: string;
+                        /** @description The numbers of a staff key. */
+                        instanceIds: string[] | null;
                         readOnly: boolean;
                         keyId: string | null;
                         instanceId: string | null;
@@ -9324,6 +9766,100 @@ export interface operations {
             "4XX": components["responses"]["Refused"];
         };
     };
+    getMonthlyUsage: {
+        parameters: {
+            query?: {
+                /** @description As YYYY-MM. The present month when left out. */
+                month?: string;
+                /** @description For the operator: only this tenant. Other keys always get their own. */
+                tenantId?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The month. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        month: string;
+                        tenants: components["schemas"]["TenantMonth"][];
+                        totals: {
+                            sent: number;
+                            received: number;
+                        };
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    exportMonthlyUsage: {
+        parameters: {
+            query?: {
+                /** @description As YYYY-MM. The present month when left out. */
+                month?: string;
+                /** @description For the operator: only this tenant. Other keys always get their own. */
+                tenantId?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The month in UTF-8. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/csv": string;
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listTenantsAtQuota: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The tenants, by name. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        tenants: {
+                            id: string;
+                            name: string;
+                        }[];
+                    };
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
     listKeys: {
         parameters: {
             query?: {
@@ -9429,6 +9965,353 @@ export interface operations {
                     "application/json": {
                         success: boolean;
                         key: components["schemas"]["ApiKey"];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    inviteStaff: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "name": "Ana",
+                 *       "instanceIds": [
+                 *         "bookings"
+                 *       ]
+                 *     }
+                 */
+                "application/json": {
+                    /** @description The person's name, which colleagues see. */
+                    name: string;
+                    /** @description The numbers whose chats they may read and answer, all of one tenant. */
+                    instanceIds: string[];
+                    readOnly?: boolean;
+                    /**
+                     * Format: date-time
+                     * @description When the key ends.
+                     */
+                    expiresAt?: string;
+                };
+            };
+        };
+        responses: {
+            /** @description The key and its invitation. */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        key: components["schemas"]["ApiKey"];
+                        invitation: components["schemas"]["Invitation"];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    updateStaff: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of a key, not the key itself. */
+                keyId: components["parameters"]["keyId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                /**
+                 * @example {
+                 *       "instanceIds": [
+                 *         "bookings",
+                 *         "shop"
+                 *       ]
+                 *     }
+                 */
+                "application/json": {
+                    /** @description The person's name, which colleagues see. */
+                    name?: string;
+                    /** @description The numbers whose chats they may read and answer, all of one tenant. */
+                    instanceIds?: string[];
+                };
+            };
+        };
+        responses: {
+            /** @description The key. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        key: components["schemas"]["ApiKey"];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    inviteStaffAgain: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of a key, not the key itself. */
+                keyId: components["parameters"]["keyId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The key and its new invitation. */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        key: components["schemas"]["ApiKey"];
+                        invitation: components["schemas"]["Invitation"];
+                    };
+                };
+            };
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    acceptInvitation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "token": "inv_0123456789abcdef"
+                 *     }
+                 */
+                "application/json": {
+                    /** @description What follows `#invitation=` in the link. */
+                    token: string;
+                };
+            };
+        };
+        responses: {
+            /** @description The key. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        key: components["schemas"]["ApiKey"];
+                        /** @description The key itself. It cannot be read again. */
+                        apiKey: string;
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listInbox: {
+        parameters: {
+            query?: {
+                /** @description Only chats that wait for a person, that are assigned to this key, or that have something unread. */
+                filter?: "waiting" | "mine" | "unread";
+                /** @description Only those whose name or number holds this, whatever its case and accents. */
+                q?: string;
+                /** @description For the operator: only this tenant. Other keys always get their own. */
+                tenantId?: components["parameters"]["inboxTenant"];
+                /** @description Only this number. */
+                instanceId?: components["parameters"]["inboxInstance"];
+                /** @description The page size. 50 when left out. */
+                limit?: components["parameters"]["limit"];
+                /** @description The `nextCursor` of the page before. */
+                cursor?: components["parameters"]["cursor"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description One page. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        count: number;
+                        chats: components["schemas"]["Chat"][];
+                        nextCursor: components["schemas"]["NextCursor"];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    countInbox: {
+        parameters: {
+            query?: {
+                /** @description For the operator: only this tenant. Other keys always get their own. */
+                tenantId?: components["parameters"]["inboxTenant"];
+                /** @description Only this number. */
+                instanceId?: components["parameters"]["inboxInstance"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The counts. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        waiting: number;
+                        mine: number;
+                        unread: number;
+                        instances: components["schemas"]["InboxCounts"][];
+                    };
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listInboxNumbers: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The numbers. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        instances: components["schemas"]["InstanceSummary"][];
+                    };
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listAssignees: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The people. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        staff: components["schemas"]["Person"][];
+                    };
+                };
+            };
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    assignChat: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
+            };
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+                /** @description A phone number with its country code, or the JID of a contact, group or channel. */
+                chatId: components["parameters"]["chatId"];
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "keyId": "key_0123456789abcdef0123"
+                 *     }
+                 */
+                "application/json": {
+                    /** @description A staff key that can answer on this number. */
+                    keyId: string | null;
+                };
+            };
+        };
+        responses: {
+            /** @description Who has the chat now. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        success: boolean;
+                        chatJid: string;
+                        assignee: components["schemas"]["Assignee"];
                     };
                 };
             };
@@ -9802,6 +10685,28 @@ export interface operations {
             "4XX": components["responses"]["Refused"];
         };
     };
+    getOwnBranding: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The branding. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BrandingAnswer"];
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
     getBranding: {
         parameters: {
             query?: {
@@ -9851,6 +10756,9 @@ export interface operations {
                     logo?: string | null;
                     /** @description As #rrggbb. */
                     color?: string | null;
+                    language?: components["schemas"]["LinkLanguage"];
+                    /** @description An http or https address without a password, to which the link page offers the way back. The page adds `instanceId` and `linked` to its query. */
+                    returnUrl?: string | null;
                 };
             };
         };
@@ -9953,6 +10861,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10038,6 +10948,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10184,6 +11096,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10291,6 +11205,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10377,6 +11293,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10463,6 +11381,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10546,6 +11466,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -10638,6 +11560,8 @@ export interface operations {
             header?: {
                 /** @description For 24 hours, a repeat with this key and body gets the first outcome and sends nothing. */
                 "Idempotency-Key"?: components["parameters"]["idempotencyKey"];
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
             };
             path: {
                 /** @description The id of an instance. */
@@ -11562,7 +12486,10 @@ export interface operations {
     markChatRead: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                /** @description `true` when a person is behind this request, as in a help desk of your own. In a chat in handoff, only a person's message ends the contact's wait. A staff key always counts as a person. */
+                "X-By-Person"?: components["parameters"]["byPerson"];
+            };
             path: {
                 /** @description The id of an instance. */
                 instanceId: components["parameters"]["instanceId"];

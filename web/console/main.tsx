@@ -3,7 +3,9 @@ import '../styles/common.css'
 import '../styles/shell.css'
 import '../styles/data.css'
 import '../styles/inbox.css'
+import '../styles/thread.css'
 import '../styles/link.css'
+import '../styles/brand.css'
 import { App } from './app'
 
 render(<App />, document.body)

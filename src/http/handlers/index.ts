@@ -12,6 +12,7 @@ import { contactActionHandlers } from './contact-actions.js'
 import { deliveryHandlers } from './deliveries.js'
 import { groupActionHandlers } from './group-actions.js'
 import { handoffHandlers } from './handoff.js'
+import { inboxHandlers } from './inbox.js'
 import { instanceHandlers } from './instances.js'
 import { keyHandlers } from './keys.js'
 import { linkPageHandlers } from './link-page.js'
@@ -21,10 +22,12 @@ import { messagingHandlers } from './messaging.js'
 import { operationHandlers } from './operations.js'
 import { overviewHandlers } from './overview.js'
 import { profileHandlers } from './profile.js'
+import { staffHandlers } from './staff.js'
 import { subscriptionHandlers } from './subscriptions.js'
 import { systemHandlers } from './system.js'
 import { tenantHandlers } from './tenants.js'
 import { topicHandlers } from './topics.js'
+import { usageHandlers } from './usage.js'
 import { webhookHandlers } from './webhooks.js'
 
 export const allHandlers = (services: Services, tickets: Tickets): Partial<Handlers>[] => [
@@ -40,7 +43,10 @@ export const allHandlers = (services: Services, tickets: Tickets): Partial<Handl
   deliveryHandlers(),
   antibanHandlers(services),
   tenantHandlers(services),
+  usageHandlers(services),
   keyHandlers(services),
+  staffHandlers(services),
+  inboxHandlers(services),
   operationHandlers(services),
   systemHandlers(services),
   linkPageHandlers(services),
