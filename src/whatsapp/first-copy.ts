@@ -1,3 +1,4 @@
+import { setImmediate as breathe } from 'node:timers/promises'
 import {
   type BinaryNode,
   encodeSignedDeviceIdentity,
@@ -18,7 +19,7 @@ import { chatKind } from '../platform/base/address.js'
 import { within } from '../platform/base/time.js'
 import { type AddressForm, addressOf, findPeople, formOf, ownAddresses, type Person } from './addressing.js'
 import { type DeviceLists, deviceId, hashOfDevices } from './devices/lists.js'
-import { senderKeyOwner } from './devices/sender-key.js'
+import { readKeyHolders, senderKeyOwner, storeKeyHolders } from './devices/sender-key.js'
 import { withSessions } from './devices/sessions.js'
 import { onItsOwnServer } from './fixes/hosted-neighbours.js'
 import { userJid } from './jid.js'
@@ -171,15 +172,14 @@ export class FirstCopies {
     const thisDevice = senderKeyOwner(this.socket, addressingMode)
     const users = members.map(({ id }) => id)
     const devices = await this.#devices(users)
-    const holders = async (): Promise<Record<string, boolean>> => (await keys.get('sender-key-memory', [to]))[to] ?? {}
     // The lost copy may have been the one that carried our sender key to the members.
-    const known = letter.again ? {} : await holders()
-    const needy = devices.filter((jid) => !known[jid])
+    const known = new Set(letter.again ? [] : await readKeyHolders(keys, to))
+    const needy = devices.filter((jid) => !known.has(jid))
     // One member holds nobody up: a device without our key still gets the ciphertext, and asks for the message again.
     const { sealed } = await this.#seal(letter, thisDevice, needy)
     const others = devices.filter((jid) => userJid(jid) !== sender)
-    const keyed = new Set(sealed.participants.map(({ attrs }) => attrs.jid))
-    if (others.length && !others.some((jid) => known[jid] || keyed.has(jid))) {
+    const keyed = new Set(sealed.participants.flatMap(({ attrs }) => attrs.jid ?? []))
+    if (others.length && !others.some((jid) => known.has(jid) || keyed.has(jid))) {
       throw new Error('WhatsApp gave no keys for any other member of the group')
     }
     const attrs = {
@@ -187,14 +187,14 @@ export class FirstCopies {
       phash: hashOfDevices([...devices.filter((jid) => !isHosted(jid)), thisDevice]),
       ...(ephemeralDuration && { expiration: String(ephemeralDuration) }),
     }
+    // Encoding a stanza with a key for each of many devices is work enough for one turn of the event loop.
+    if (keyed.size) await breathe()
     return {
       stanza: await this.#assemble(letter, { to, sender, attrs, ...sealed }),
       catchUp: (phash) => this.options.lists.doubt(to, phash, users).then(() => undefined),
       // Only now do they have the key: a stanza that is refused gives it to nobody.
       async onAccepted() {
-        const given = sealed.participants.map(({ attrs }) => [attrs.jid, true])
-        if (!given.length) return
-        await keys.set({ 'sender-key-memory': { [to]: { ...(await holders()), ...Object.fromEntries(given) } } })
+        if (keyed.size) await storeKeyHolders(keys, to, [...(await readKeyHolders(keys, to)), ...keyed])
       },
     }
   }

@@ -160,7 +160,10 @@ export function durableRatchet({ creds, keys, logger, lookUpLids, decrypt }: Rat
     getSenderKeyDistributionMessage: (options) => step(() => inner.getSenderKeyDistributionMessage(options)),
     async injectE2ESession(options) {
       assertSignedPreKey(options.session)
-      await step(() => inner.injectE2ESession(options))
+      // Nothing of a new session leaves before an encryption in it is committed, and so the two can share that commit.
+      const { committed } = await take(() => inner.injectE2ESession(options))
+      // A failure has cut the socket already.
+      committed.catch(() => {})
     },
     migrateSession: (from, to) => step(() => migrateSession(from, to)),
     deleteSession: (jids) => step(() => closeSessions(jids)),

@@ -16,10 +16,13 @@ const keyOf = (id, fromMe = false) => ({ remoteJid: customer.jid, fromMe, id })
 const past = (key, message, more = {}) => ({ key, message, messageTimestamp: seconds(yesterday), ...more })
 const details = async (id) => (await until(() => stored(id), `${id} to be stored`)).details
 
+const chatOf = (id, messages, more = {}) => ({ id, messages: messages.map((message) => ({ message })), ...more })
+
 /** Has the account's phone hand over messages of the customer's chat, with fields that `history.add` does not fill. */
-function handOver(...messages) {
-  const conversations = [{ id: customer.jid, messages: messages.map((message) => ({ message })) }]
-  const sync = proto.HistorySync.encode({ syncType: proto.HistorySync.HistorySyncType.RECENT, conversations })
+const handOver = (...messages) => handOverChunk({ conversations: [chatOf(customer.jid, messages)] })
+
+function handOverChunk(chunk) {
+  const sync = proto.HistorySync.encode({ syncType: proto.HistorySync.HistorySyncType.RECENT, ...chunk })
   sendToOwnDevice(account.device, {
     type: Type.HISTORY_SYNC_NOTIFICATION,
     historySyncNotification: {
@@ -79,6 +82,31 @@ await t.test('the reactions, votes and answers that history files under a messag
   t.has(await details('OLDREACTION'), { targetId: 'OLDTEXT' })
   t.has(await stored('OLDREACTION'), { text: '🎉', from: customer.number, timestamp: new Date(at).toISOString() })
   t.has((await stored('OLDTEXT')).reactions, [{ emoji: '🎉' }])
+})
+
+await t.test('a chunk that is read in pieces keeps every message, and each way of naming a chat', async (t) => {
+  const people = Array.from({ length: 30 }, (_, at) => sandbox.phone(`4477009008${10 + at}`))
+  const [listed, receipted] = [sandbox.phone('447700900850'), sandbox.phone('447700900851')]
+  const text = ({ lid }, id, more = {}) =>
+    past({ remoteJid: lid, fromMe: 'userReceipt' in more, id }, { conversation: id }, more)
+  const long = Array.from({ length: 260 }, (_, at) => text(receipted, `LONG${at}`))
+  const notice = past({ remoteJid: receipted.lid, id: 'NOTICE' }, undefined, {
+    messageStubType: proto.WebMessageInfo.StubType.BIZ_PRIVACY_MODE_TO_BSP,
+    messageStubParameters: ['Example Bakery'],
+  })
+  handOverChunk({
+    conversations: [
+      ...people.map((each) => chatOf(each.lid, [text(each, `OF${each.number}`)], { pnJid: each.jid })),
+      chatOf(listed.lid, [text(listed, 'LISTED')]),
+      chatOf(receipted.lid, [...long, notice, text(receipted, 'LAST', { userReceipt: [{ userJid: receipted.jid }] })]),
+    ],
+    phoneNumberToLidMappings: [{ lidJid: listed.lid, pnJid: listed.jid }],
+  })
+  await until(() => stored('LAST'))
+  for (const { number } of [people[0], people[29]]) t.has(await stored(`OF${number}`), { from: number })
+  t.has(await stored('LISTED'), { from: listed.number })
+  for (const at of [0, 249, 250, 259]) t.has(await stored(`LONG${at}`), { from: receipted.number })
+  t.match(JSON.stringify(await ok(shop.get(`/contacts/${receipted.number}`))), 'Example Bakery')
 })
 
 await t.test('a sealed reaction opens, under a secret that came with its target or beside it in history', async (t) => {

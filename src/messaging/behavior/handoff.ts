@@ -135,7 +135,9 @@ export class Handoff {
   }
 
   async moveChat({ db }: Tx, from: string, to: string): Promise<void> {
-    const moving = { instance_id: this.needs.instanceId, chat: from }
+    const { instanceId } = this.needs
+    if (!(await selectHandoff(db, { instanceId, chat: from })).rows.length) return
+    const moving = { instance_id: instanceId, chat: from }
     if (await this.isActive(db, to))
       await db
         .deleteFrom('handoffs')

@@ -1,5 +1,6 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises'
 import { sql } from 'kysely'
+import { prepared } from '../../platform/db/prepared.js'
 import type { Store, Tx } from '../../platform/db/store.js'
 import type { MessageDetails } from '../../whatsapp/types.js'
 import type { Erasure } from '../contacts/erasure.js'
@@ -10,6 +11,20 @@ import { removeAll } from './removal.js'
 import type { MessageRow } from './rows.js'
 import { BY_MEMBER } from './rows.js'
 import { chatTerm } from './search/terms.js'
+
+/** Most LIDs are learned from a group's list of members, and have nothing to move. */
+const selectAnyFiled = prepared((db, { id, jid }: { id: string; jid: string }) => {
+  const places = [
+    sql`chats where instance_id = ${id} and jid = ${jid}`,
+    sql`messages where instance_id = ${id} and chat = ${jid}`,
+    sql`messages where instance_id = ${id} and sender = ${jid} and ${BY_MEMBER}`,
+    sql`calls where instance_id = ${id} and chat = ${jid}`,
+    sql`presences where instance_id = ${id} and jid = ${jid}`,
+    sql`group_members where instance_id = ${id} and jid = ${jid}`,
+    sql`label_links where instance_id = ${id} and chat = ${jid}`,
+  ].map((place) => sql`exists (select 1 from ${place})`)
+  return { compile: () => sql`select 1 where ${sql.join(places, sql` or `)}`.compile(db) }
+})
 
 /** The archive as a keeper of chats: it moves and erases all that it holds of a contact. */
 export class Filing {
@@ -24,6 +39,7 @@ export class Filing {
   async moveChat(tx: Tx, from: string, to: string): Promise<MessageRow[]> {
     const { db } = tx
     const id = this.instanceId
+    if (!(await selectAnyFiled(db, { id, jid: from })).rows.length) return []
     await mergeChats(tx, id, from, to)
     const { numUpdatedRows } = await db
       .updateTable('messages')

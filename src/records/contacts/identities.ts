@@ -1,6 +1,8 @@
 import { isLid, phoneJid, phoneOf } from '../../platform/base/address.js'
 import { DAY, MINUTE } from '../../platform/base/time.js'
 import type { Hot } from '../../platform/db/hot.js'
+import { columns, prepared } from '../../platform/db/prepared.js'
+import type { Tables } from '../../platform/db/schema.js'
 import type { Db, Store, Tx } from '../../platform/db/store.js'
 import type { Erasure } from './erasure.js'
 
@@ -10,6 +12,17 @@ const NOT_FOUND_MS = 10 * MINUTE
 
 const HOT_LIDS = 500
 const HOT_NUMBERS = 200
+
+const selectPhone = prepared((db, { instance_id, lid }: Omit<Tables['lid_map'], 'phone'>) =>
+  db.selectFrom('lid_map').select('phone').where('instance_id', '=', instance_id).where('lid', '=', lid),
+)
+
+const upsertTie = prepared((db, row: Tables['lid_map']) =>
+  db
+    .insertInto('lid_map')
+    .values(columns(row, 'instance_id', 'lid', 'phone'))
+    .onConflict((conflict) => conflict.columns(['instance_id', 'lid']).doUpdateSet({ phone: row.phone })),
+)
 
 /** What WhatsApp said when it was asked for a number: its JID, or null if it has none. */
 export interface LookUp {
@@ -55,21 +68,23 @@ export class Identities {
   async aliases(db: Db, jid: string): Promise<string[]> {
     const phone = await this.canonical(db, jid)
     const lids = await this.#lids.load(db, phone, async () => {
-      const rows = await this.#ties(db).select('lid').where('phone', '=', phone).execute()
+      const rows = await db
+        .selectFrom('lid_map')
+        .select('lid')
+        .where('instance_id', '=', this.instanceId)
+        .where('phone', '=', phone)
+        .execute()
       return rows.map(({ lid }) => lid)
     })
     return [phone, ...lids]
   }
 
   /** Ties a LID to a number, and tells whether that is news. */
-  async tie({ db }: Tx, { lid, phone }: { lid: string; phone: string }): Promise<boolean> {
+  async tie(tx: Tx, { lid, phone }: { lid: string; phone: string }): Promise<boolean> {
+    const { db } = tx
     const before = await this.#phoneOf(db, lid)
     if (before === phone) return false
-    await db
-      .insertInto('lid_map')
-      .values({ instance_id: this.instanceId, lid, phone })
-      .onConflict((conflict) => conflict.columns(['instance_id', 'lid']).doUpdateSet({ phone }))
-      .execute()
+    tx.issue(upsertTie, { instance_id: this.instanceId, lid, phone })
     this.#phones.set(db, lid, phone)
     this.#lids.forget(db, phone)
     if (before) this.#lids.forget(db, before)
@@ -103,12 +118,8 @@ export class Identities {
 
   #phoneOf(db: Db, lid: string): Promise<string | undefined> {
     return this.#phones.load(db, lid, async () => {
-      const row = await this.#ties(db).select('phone').where('lid', '=', lid).executeTakeFirst()
+      const [row] = (await selectPhone(db, { instance_id: this.instanceId, lid })).rows
       return row?.phone
     })
-  }
-
-  #ties(db: Db) {
-    return db.selectFrom('lid_map').where('instance_id', '=', this.instanceId)
   }
 }

@@ -14,6 +14,7 @@ import { growingCache } from '../../platform/base/growing-cache.js'
 import { ownAddresses, type Person } from '../addressing.js'
 import { userJid } from '../jid.js'
 import type { Ratchet } from '../ratchet.js'
+import { readKeyHolders, storeKeyHolders } from './sender-key.js'
 
 export interface DeviceListsOptions {
   /** The groups in which any of these addresses is a member. */
@@ -119,9 +120,9 @@ export class DeviceLists {
     const devices = devicesOf(person, ids)
     await (this.socket.signalRepository as Ratchet).closeSessions(devices)
     for (const group of await this.options.groupsWith(users)) {
-      const holders = Object.entries((await keys.get('sender-key-memory', [group]))[group] ?? {})
-      const kept = holders.filter(([jid]) => !devices.includes(jid))
-      if (kept.length < holders.length) await keys.set({ 'sender-key-memory': { [group]: Object.fromEntries(kept) } })
+      const holders = await readKeyHolders(keys, group)
+      const kept = holders.filter((jid) => !devices.includes(jid))
+      if (kept.length < holders.length) await storeKeyHolders(keys, group, kept)
     }
   }
 

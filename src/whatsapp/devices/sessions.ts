@@ -1,3 +1,4 @@
+import { setImmediate as breathe } from 'node:timers/promises'
 import {
   type BinaryNode,
   getBinaryNodeChild,
@@ -16,8 +17,9 @@ const TRY_LATER = [408, 429]
 const KEY_QUERIES = 2
 const MAX_ROUNDS = 4
 /** So many devices share a commit. Starting a session takes most of a millisecond, and nothing else runs meanwhile. */
-const DEVICES_PER_TURN = 16
-const LOOK_UPS_PER_TURN = 100
+const DEVICES_PER_TURN = 12
+/** An answer is decoded in one go. */
+const DEVICES_PER_QUERY = 250
 
 const isLasting = (code: number): boolean => code >= 400 && code < 500 && !TRY_LATER.includes(code)
 
@@ -44,9 +46,7 @@ async function queryKeys(socket: WASocket, devices: string[]): Promise<BinaryNod
 
 async function lackingAmong({ signalRepository }: WASocket, devices: string[]): Promise<string[]> {
   const lacking: string[] = []
-  for await (const slice of inSlices(devices, LOOK_UPS_PER_TURN)) {
-    for (const jid of slice) if (!(await signalRepository.validateSession(jid)).exists) lacking.push(jid)
-  }
+  for (const jid of devices) if (!(await signalRepository.validateSession(jid)).exists) lacking.push(jid)
   return lacking
 }
 
@@ -111,13 +111,16 @@ export async function withSessions(
 ): Promise<string[]> {
   let left = devices
   for (let round = 1; left.length; round++) {
-    const keys = await missingKeys(socket, left)
     const failed: string[] = []
     const withheld: string[] = []
-    for await (const slice of inSlices(left, DEVICES_PER_TURN)) {
-      const sessions = await openSessions(socket, slice, keys)
-      withheld.push(...sessions.withheld)
-      if (sessions.open.length) failed.push(...(await encrypt(sessions.open)))
+    for await (const asked of inSlices(left, DEVICES_PER_QUERY)) {
+      const keys = await missingKeys(socket, asked)
+      if (asked.length > DEVICES_PER_TURN) await breathe()
+      for await (const slice of inSlices(asked, DEVICES_PER_TURN)) {
+        const sessions = await openSessions(socket, slice, keys)
+        withheld.push(...sessions.withheld)
+        if (sessions.open.length) failed.push(...(await encrypt(sessions.open)))
+      }
     }
     if (!failed.length && round >= KEY_QUERIES) return withheld
     if (round >= MAX_ROUNDS) throw new Error(`Nothing could be encrypted for ${failed.join(', ')}`)

@@ -1,5 +1,6 @@
-import { createPrivateKey, createPublicKey, diffieHellman } from 'node:crypto'
+import { createPrivateKey, createPublicKey, diffieHellman, type KeyObject, randomBytes } from 'node:crypto'
 import { Curve, generateSignalPubKey } from '@whiskeysockets/baileys'
+import { LRUCache } from 'lru-cache'
 import * as bridge from 'whatsapp-rust-bridge'
 import { libsignalDependency, libsignalModule } from '../libsignal.js'
 
@@ -42,22 +43,37 @@ const prefixed = (publicKey: Uint8Array): Buffer => Buffer.concat([Buffer.of(5),
 /** Node wants a private key to name a public half of the right length, and then works out the true one itself. */
 const UNREAD_PUBLIC_HALF = Buffer.alloc(32).toString('base64url')
 
+/** An import costs as much as an agreement, and a new session uses the same few keys for five of those. */
+const RECENT_KEYS = 4
+
+const privateKeys = new LRUCache<string, KeyObject>({
+  max: RECENT_KEYS,
+  memoMethod: (d) => createPrivateKey({ format: 'jwk', key: { kty: 'OKP', crv: 'X25519', x: UNREAD_PUBLIC_HALF, d } }),
+})
+
+const publicKeys = new LRUCache<string, KeyObject>({
+  max: RECENT_KEYS,
+  memoMethod: (x) => createPublicKey({ format: 'jwk', key: { kty: 'OKP', crv: 'X25519', x } }),
+})
+
 /** Input of an unusual shape goes to the stock function, so that it is refused in the same way as before. */
 export const FAST_CURVE: CurveFunctions = {
   generateKeyPair() {
-    const { pubKey, privKey } = bridge.generateKeyPair()
-    return { pubKey: Buffer.from(pubKey), privKey: Buffer.from(privKey) }
+    const privKey = randomBytes(32)
+    // Clamped as RFC 7748 has it, since the same bytes may be used to sign.
+    privKey.writeUInt8(privKey.readUInt8(0) & 248, 0)
+    privKey.writeUInt8((privKey.readUInt8(31) & 127) | 64, 31)
+    const { x = '' } = privateKeys.memo(privKey.toString('base64url')).export({ format: 'jwk' })
+    return { pubKey: prefixed(Buffer.from(x, 'base64url')), privKey }
   },
   // By OpenSSL as before, which refuses a key of low order where the bridge would agree on zeros.
   calculateAgreement(publicKey, privateKey) {
     if (!isBuffer(publicKey, 33) || publicKey[0] !== 5 || !isBuffer(privateKey, 32)) {
       return STOCK_CURVE.calculateAgreement(publicKey, privateKey)
     }
-    const ours = { kty: 'OKP', crv: 'X25519', x: UNREAD_PUBLIC_HALF, d: privateKey.toString('base64url') }
-    const theirs = { kty: 'OKP', crv: 'X25519', x: publicKey.toString('base64url', 1) }
     return diffieHellman({
-      privateKey: createPrivateKey({ format: 'jwk', key: ours }),
-      publicKey: createPublicKey({ format: 'jwk', key: theirs }),
+      privateKey: privateKeys.memo(privateKey.toString('base64url')),
+      publicKey: publicKeys.memo(publicKey.toString('base64url', 1)),
     })
   },
   sign: (privateKey, message) =>
