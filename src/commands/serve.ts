@@ -1,6 +1,7 @@
 import { type App, startApp } from '../app.js'
 import { messageOf } from '../platform/base/errors.js'
 import type { Config } from '../platform/config.js'
+import { restrainHeapGrowth } from './heap-growth.js'
 import { stopSignal } from './signals.js'
 import { containStrayErrors } from './stray-errors.js'
 
@@ -22,6 +23,7 @@ Next, link a number, and type the code you get into WhatsApp > Linked devices > 
 
 export async function run(_args: string[], config: Config): Promise<void> {
   const stopped = stopSignal()
+  restrainHeapGrowth()
   const app = await startApp(config)
   const { log, mirror } = app.services
   containStrayErrors(log)
