@@ -6,6 +6,7 @@ import { parseConfig } from '../../src/platform/config.js'
 import { instanceClient, ok } from '../support/client.js'
 import { startCluster } from '../support/cluster.js'
 import { missingServers, query } from '../support/servers.js'
+import { accept, newPerson } from '../support/staff.js'
 import { KEY, runCli, until } from '../support/world.js'
 
 async function listen(t, node, search, headers = {}) {
@@ -156,6 +157,37 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     const resumed = await listen(t, owner, `since=${first.id}`, { 'x-api-key': KEY })
     t.ok(await until(() => resumed.frames.find(({ data }) => data.message === 'Without Redis')))
   })
+
+  await t.test(
+    "every node shows a person's inbox, takes an invitation once, and follows a change of key",
+    async (t) => {
+      const ids = clinics.map(({ id }) => id)
+      const ana = await newPerson(world, api, { name: 'Ana', instanceIds: ids })
+      const customer = world.customer()
+      for (const each of clinics) {
+        await customer.send(each.phone, 'A person, please')
+        await each.hook.waitFor('A person, please')
+        await ok(other.as(ana.apiKey).put(`${each.path}/chats/${customer.jid}/assignee`, { keyId: ana.id }))
+      }
+      for (const node of nodes) {
+        const { chats } = await ok(node.as(ana.apiKey).get('/api/inbox?filter=mine'))
+        t.strictSame(chats.map(({ lastMessage }) => lastMessage.to).sort(), clinics.map(({ phone }) => phone).sort())
+        t.has(await ok(node.as(ana.apiKey).get('/api/inbox/counts')), { waiting: 2, mine: 2 })
+      }
+
+      await ok(api.put(`/api/staff/${ana.id}`, { instanceIds: [clinic.id] }))
+      const sockets = await Promise.all(nodes.map((node) => listen(t, node, '', { 'x-api-key': ana.apiKey })))
+      for (const { frames } of sockets)
+        t.strictSame(
+          frames.at(-1).data.instances.map(({ id }) => id),
+          [clinic.id],
+        )
+      const { invitation } = await ok(api.post(`/api/staff/${ana.id}/invitation`))
+      const tries = await Promise.all(nodes.map((node) => accept(node, invitation)))
+      t.strictSame(tries.map(({ status }) => status).sort(), [200, 410, 410])
+      for (const { closed } of sockets) t.equal((await closed)[0], 4409)
+    },
+  )
 
   await t.test('a gateway that is not part of the cluster is refused', async (t) => {
     t.match(await runCli(['serve'], { ...world.env, REDIS_URL: '' }), { code: 1, output: 'Another wagate process' })

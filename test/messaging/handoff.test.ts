@@ -104,6 +104,9 @@ await t.test('the bot takes a chat back after the idle time', async (t) => {
   const clinic = await world.link({ answer: echo })
   const [idle, busy] = [world.customer(), world.customer()]
   for (const { number } of [idle, busy]) await ok(clinic.post('/handoff', { phone: number, active: true }))
+  await idle.send(clinic.phone, 'Anyone?')
+  await archived(clinic, 'Anyone?')
+  const waiting = async () => (await ok(clinic.get(`/chats/${idle.jid}`))).chat.waitingSince
   await ok(clinic.put('/handoff/settings', { idleResumeMinutes: 30 }))
   await world.gateway.services.store.write(({ db }) =>
     db
@@ -116,6 +119,7 @@ await t.test('the bot takes a chat back after the idle time', async (t) => {
   await world.restart()
   await until(async () => (await chats(clinic)).length === 1)
   t.same(await chats(clinic), [busy.jid])
+  t.ok(await waiting(), 'nobody has answered yet')
   await idle.send(clinic.phone, 'Hello')
-  await until(() => texts(idle).includes('Re: Hello'))
+  await until(async () => texts(idle).includes('Re: Hello') && !(await waiting()))
 })

@@ -326,7 +326,12 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     await follow(page, 'Inbox')
     await page.getByRole('link', { name: customer.name }).click()
     await sees(page, /The bot has this chat/)
-    t.strictSame(await page.getByRole('main').getByRole('button').allTextContents(), [])
+    const offered = await page.getByRole('main').getByRole('button').allTextContents()
+    t.strictSame(
+      offered.filter((label) => !/^(?:Waiting|Unread|All)\b/.test(label)),
+      [],
+      'filters change nothing',
+    )
   })
 
   await browser.test("the link page wears the tenant's brand, renews a lapsed code and turns to success", async (t) => {

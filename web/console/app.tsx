@@ -2,13 +2,25 @@ import { useEffect, useState } from 'preact/hooks'
 import { Loading } from '../shared/notice'
 import { asProblem, type Problem } from '../shared/problem'
 import { forgetDrafts } from './inbox/drafts'
+import { Invitation, invitationInAddress } from './invitation'
 import { QuotaWatch } from './parts/quota'
 import { Shell } from './shell'
 import { SignIn } from './sign-in'
+import { CountsWatch } from './state/counts'
 import { openSession, type Session, SessionContext } from './state/session'
 import { forgetKey, keepKey, storedKey } from './state/stored-key'
 
 export function App() {
+  const [token, setToken] = useState(invitationInAddress)
+  useEffect(() => {
+    const follow = (): void => setToken(invitationInAddress())
+    addEventListener('hashchange', follow)
+    return () => removeEventListener('hashchange', follow)
+  }, [])
+  return token ? <Invitation key={token} token={token} /> : <Console />
+}
+
+function Console() {
   const [firstKey] = useState(storedKey)
   const [state, setState] = useState<{ session?: Session; problem?: Problem } | undefined>(firstKey ? undefined : {})
   const session = state?.session
@@ -40,7 +52,9 @@ export function App() {
   return (
     <SessionContext.Provider value={session}>
       <QuotaWatch>
-        <Shell />
+        <CountsWatch>
+          <Shell />
+        </CountsWatch>
       </QuotaWatch>
     </SessionContext.Provider>
   )

@@ -18,7 +18,7 @@ export const SignIn = ({ problem, onSignIn }: Props) => (
         <h1>
           Sign in to <BrandName />
         </h1>
-        <p class="muted">Use the key of the operator, a tenant or one number.</p>
+        <p class="muted">Use your own key, or that of the operator, a tenant or one number.</p>
       </header>
       <ProblemNotice problem={problem} retry={problem?.status === 401 ? undefined : () => location.reload()} />
       <Form submit="Sign in" onSubmit={(entered) => onSignIn(entered.text('key'), entered.flag('remember'))}>

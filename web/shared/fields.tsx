@@ -81,9 +81,14 @@ export function Select<T extends string>({ label, name, help, initial, options, 
   )
 }
 
-export const Switch = ({ label, name, help, initial }: Common & { initial?: boolean }) => (
+interface SwitchProps extends Common {
+  initial?: boolean
+  onChange?(input: HTMLInputElement): void
+}
+
+export const Switch = ({ label, name, help, initial, onChange }: SwitchProps) => (
   <label class="switch">
-    <input type="checkbox" name={name} defaultChecked={initial} />
+    <input type="checkbox" name={name} defaultChecked={initial} onChange={(event) => onChange?.(event.currentTarget)} />
     <span>
       {label}
       {help && <small>{help}</small>}

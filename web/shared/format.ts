@@ -15,6 +15,13 @@ export const dateTime = (at: Moment): string =>
 export const recent = (at: Moment): string =>
   date(at) === date(Date.now()) ? clock(at) : new Date(at).toLocaleDateString([], { month: 'short', day: 'numeric' })
 
+/** How long ago, in its largest unit. */
+export function elapsed(at: Moment): string {
+  const minutes = Math.floor((Date.now() - new Date(at).getTime()) / 60_000)
+  if (minutes < 60) return minutes < 1 ? '<1 min' : `${minutes} min`
+  return minutes < 48 * 60 ? `${Math.floor(minutes / 60)} h` : `${Math.floor(minutes / (24 * 60))} days`
+}
+
 /** The last `length` UTC days as YYYY-MM-DD, oldest first. */
 export const lastDays = (length: number): string[] =>
   Array.from({ length }, (_, at) => new Date(Date.now() - (length - 1 - at) * DAY_MS).toISOString().slice(0, 10))

@@ -1,6 +1,7 @@
 const PATHS = {
   alert: 'M12 4 2.5 20h19zM12 10v4m0 3v.01',
   back: 'm14 6-6 6 6 6',
+  bell: 'M6 17v-6a6 6 0 0 1 12 0v6l1.5 1.5h-15zm4 4h4',
   book: 'M5 19V5a2 2 0 0 1 2-2h12v14H7a2 2 0 0 0 0 4h12M9 7h6',
   brush: 'M12 3s6 6.5 6 11a6 6 0 0 1-12 0c0-4.5 6-11 6-11z',
   building: 'M4 21V5l9-2v18m0-12h7v12M2 21h20M8 9h1m-1 4h1m-1 4h1m7-4h1m-1 4h1',

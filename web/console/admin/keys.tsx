@@ -9,10 +9,18 @@ import { useSession } from '../state/session'
 import { usePages } from '../state/use-pages'
 import { useTenants } from '../state/use-tenants'
 import { NewKeyForm } from './new-key'
+import { InviteForm, PersonForm } from './staff-forms'
 
-function stateOf({ revokedAt, expiresAt }: Schemas['ApiKey']) {
+function stateOf({ revokedAt, expiresAt, prefix, invitedUntil }: Schemas['ApiKey']) {
   if (revokedAt) return <Badge tone="plain">Revoked</Badge>
   if (expiresAt && Date.parse(expiresAt) < Date.now()) return <Badge tone="plain">Expired</Badge>
+  if (!prefix && invitedUntil) {
+    return Date.parse(invitedUntil) > Date.now() ? (
+      <Badge tone="info">Invited</Badge>
+    ) : (
+      <Badge tone="warn">Link expired</Badge>
+    )
+  }
   return <Badge tone="good">{expiresAt ? `Until ${date(expiresAt)}` : 'Active'}</Badge>
 }
 
@@ -23,15 +31,25 @@ export function Keys() {
     const page = await take(api.GET('/api/keys', { params: { query: { cursor } } }))
     return [page.keys, page.nextCursor]
   }, [])
+  function coverOf({ instanceId, instanceIds }: Schemas['ApiKey']): string {
+    const names = (instanceId ? [instanceId] : instanceIds)?.map((id) => live.instances.get(id)?.name ?? id)
+    if (!names) return 'All numbers'
+    return names.length > 2 || !names.length ? `${names.length} numbers` : names.join(', ')
+  }
   const revoke = (keyId: string) =>
     take(api.DELETE('/api/keys/{keyId}', { params: { path: { keyId } } })).then(pages.reload)
   return (
     <>
       <PageHeader title="Keys" about="Give each application and each person a key of their own.">
         {!readOnly && (
-          <DialogButton label="New key" icon="plus" look="primary">
-            {() => <NewKeyForm reload={pages.reload} />}
-          </DialogButton>
+          <>
+            <DialogButton label="Invite a person" icon="people">
+              {() => <InviteForm reload={pages.reload} />}
+            </DialogButton>
+            <DialogButton label="New key" icon="plus" look="primary">
+              {() => <NewKeyForm reload={pages.reload} />}
+            </DialogButton>
+          </>
         )}
       </PageHeader>
       <section class="card panel">
@@ -47,11 +65,12 @@ export function Keys() {
             {
               title: 'Key',
               look: 'main',
-              cell: ({ name, prefix, readOnly }) => (
+              cell: ({ name, role, prefix, readOnly }) => (
                 <>
                   <strong class="clip">{name}</strong>
                   <small class="clip">
-                    {prefix}…{readOnly && ' · read-only'}
+                    {role === 'staff' ? 'Staff' : `${prefix}…`}
+                    {readOnly && ' · read-only'}
                   </small>
                 </>
               ),
@@ -60,7 +79,7 @@ export function Keys() {
             {
               title: 'Covers',
               look: 'minor',
-              cell: ({ instanceId: id }) => (id ? (live.instances.get(id)?.name ?? id) : 'All numbers'),
+              cell: coverOf,
             },
             {
               title: 'Last used',
@@ -71,15 +90,22 @@ export function Keys() {
             {
               title: 'Actions',
               look: 'actions',
-              cell: ({ id, name, revokedAt }) =>
-                !revokedAt && (
-                  <Destructive
-                    label="Revoke"
-                    look="small"
-                    question={`Revoke ${name}?`}
-                    effect="Whatever uses this key is refused from now on."
-                    run={() => revoke(id)}
-                  />
+              cell: (key) =>
+                !key.revokedAt && (
+                  <>
+                    {key.role === 'staff' && !readOnly && (
+                      <DialogButton label="Edit" title={key.name} look="small">
+                        {() => <PersonForm person={key} reload={pages.reload} />}
+                      </DialogButton>
+                    )}{' '}
+                    <Destructive
+                      label="Revoke"
+                      look="small"
+                      question={`Revoke ${key.name}?`}
+                      effect="Whatever uses this key is refused from now on."
+                      run={() => revoke(key.id)}
+                    />
+                  </>
                 ),
             },
           ]}

@@ -6,6 +6,9 @@ import { NewKey } from '../parts/secret'
 import { TenantSelect } from '../parts/tenant-select'
 import { useSession } from '../state/session'
 
+export const endOfDay = (day: string | undefined): string | undefined =>
+  day && new Date(`${day}T23:59:59`).toISOString()
+
 export function NewKeyForm({ reload }: { reload(): Promise<void> }) {
   const { api, live, tenant } = useSession()
   const [tenantId, setTenantId] = useState(tenant.id)
@@ -13,13 +16,12 @@ export function NewKeyForm({ reload }: { reload(): Promise<void> }) {
   const numbers = [...live.instances.values()].filter((instance) => instance.tenantId === tenantId)
 
   async function create(entered: Entered): Promise<void> {
-    const lastDay = entered.given('expires')
     const body = {
       tenantId,
       name: entered.text('name'),
       instanceId: entered.given('instanceId'),
       readOnly: entered.flag('readOnly'),
-      expiresAt: lastDay && new Date(`${lastDay}T23:59:59`).toISOString(),
+      expiresAt: endOfDay(entered.given('expires')),
     }
     setMade(await take(api.POST('/api/keys', { body })))
     await reload()

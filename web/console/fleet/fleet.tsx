@@ -10,6 +10,7 @@ import { PageHeader } from '../parts/layout'
 import { TenantQuotaNotice, useQuotas } from '../parts/quota'
 import { SearchBox } from '../parts/search-box'
 import { Table } from '../parts/table'
+import { useCounts } from '../state/counts'
 import { useSession } from '../state/session'
 import { useLive, useQuery } from '../state/use-live'
 import { useTenants } from '../state/use-tenants'
@@ -26,6 +27,7 @@ type Figure = Exclude<keyof Schemas['InstanceFigures'], 'id'>
 export function Fleet() {
   const { api, role, readOnly } = useSession()
   const live = useLive()
+  const counts = useCounts()
   const tenants = useTenants()
   const quotas = useQuotas()
   const overview = useQuery(() => take(api.GET('/api/overview')), [], {
@@ -42,6 +44,7 @@ export function Fleet() {
     (instance): Row => ({
       instance,
       figures: figures.get(instance.id),
+      chats: counts.of(instance.id),
       tenant: tenants.nameOf(instance.tenantId),
       atQuota: quotas.reached(instance.tenantId),
     }),
@@ -83,6 +86,7 @@ export function Fleet() {
             value: all.filter(({ instance }) => instance.status === 'connected').length,
             note: `of ${count(all.length)}`,
           },
+          { label: 'Waiting for a person', value: counts.waiting, tone: 'warn' },
           { label: 'Received today', value: total('receivedToday') },
           { label: 'Sent today', value: total('sentToday') },
           { label: 'Failing webhook calls', value: total('failingDeliveries', 'deadDeliveries'), tone: 'bad' },

@@ -11,11 +11,13 @@ import { href } from '../state/route'
 export interface Row {
   instance: Instance
   tenant: string
+  chats: { waiting: number; unread: number }
   atQuota: boolean
   figures?: Schemas['InstanceFigures']
 }
 
-export const needsAttention = ({ instance, figures, atQuota }: Row): boolean =>
+export const needsAttention = ({ instance, figures, atQuota, chats }: Row): boolean =>
+  chats.waiting > 0 ||
   atQuota ||
   instance.status !== 'connected' ||
   instance.risk !== 'low' ||
@@ -35,6 +37,16 @@ function webhooks({ instance, figures }: Row) {
   )
 }
 
+function chatCounts({ instance, chats: { waiting, unread } }: Row) {
+  if (!waiting && !unread) return <span class="muted">All read</span>
+  return (
+    <a class="chat-counts" href={href('numbers', instance.id, 'inbox')}>
+      {waiting > 0 && <Badge tone="warn">{count(waiting)} waiting</Badge>}
+      {unread > 0 && <span>{count(unread)} unread</span>}
+    </a>
+  )
+}
+
 /** A phone has no room for the other columns, so their bad news goes here. */
 function state(row: Row) {
   const { instance, figures } = row
@@ -46,6 +58,7 @@ function state(row: Row) {
         {instance.holds.length > 0 && <Badge tone="warn">Held</Badge>}
       </div>
       <span class="phone-only">
+        {row.chats.waiting > 0 && chatCounts(row)}
         {(instance.risk !== 'low' || instance.paused) && <RiskBadge {...instance} />}
         {Boolean(figures?.failingDeliveries || figures?.deadDeliveries) && webhooks(row)}
       </span>
@@ -77,6 +90,7 @@ export const fleetColumns = (withTenant: boolean): Column<Row>[] => [
     ),
   },
   { title: 'State', cell: state },
+  { title: 'Chats', look: 'minor', cell: chatCounts },
   { title: 'Risk', look: 'minor', cell: ({ instance }) => <RiskBadge {...instance} /> },
   figure('Received', 'receivedToday'),
   figure('Sent', 'sentToday'),

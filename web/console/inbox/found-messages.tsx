@@ -4,8 +4,8 @@ import { Empty } from '../../shared/notice'
 import { useNumber } from '../number/use-number'
 import { Await } from '../parts/layout'
 import { More } from '../parts/table'
-import { href } from '../state/route'
 import { usePages } from '../state/use-pages'
+import { chatAddress } from './chat-address'
 import { summary } from './summary'
 
 export function FoundMessages({ search, onOpen }: { search: string; onOpen(message: Schemas['Message']): void }) {
@@ -28,7 +28,7 @@ export function FoundMessages({ search, onOpen }: { search: string; onOpen(messa
               <a
                 key={`${message.chatJid}/${message.id}`}
                 class="chat-row"
-                href={href('numbers', instance.id, 'inbox', message.chatJid)}
+                href={chatAddress(instance.id, message.chatJid)}
                 onClick={() => onOpen(message)}
               >
                 <span class="grow">

@@ -6,7 +6,7 @@ import { type Entered, Form } from '../../shared/form'
 import { Icon } from '../../shared/icon'
 import { useNumber } from '../number/use-number'
 import { Dialog } from '../parts/dialog'
-import { go } from '../state/route'
+import { chatAddress } from './chat-address'
 
 export function NewChat() {
   const { api, instance, path, readOnly } = useNumber()
@@ -19,7 +19,7 @@ export function NewChat() {
     await take(api.GET('/api/instances/{instanceId}/messages', { params: { path, query: { chat, limit: 1 } } }))
     const digits = asTyped(chat).replace('(0)', '').replace(/\D/g, '').replace(/^00/, '')
     setOpen(false)
-    go('numbers', instance.id, 'inbox', `${digits}@s.whatsapp.net`)
+    location.hash = chatAddress(instance.id, `${digits}@s.whatsapp.net`)
   }
 
   return (

@@ -3,12 +3,15 @@ import { useEffect } from 'preact/hooks'
 import { Loading, ProblemNotice } from '../../shared/notice'
 import type { Loaded } from '../../shared/use-load'
 import { useBrand } from '../state/brand'
+import { useCounts } from '../state/counts'
 
 export function PageHeader({ title, about, children }: { title: string; about: string; children?: ComponentChildren }) {
   const { name } = useBrand()
+  const { waiting, unread } = useCounts()
+  const tally = [waiting && `${waiting} waiting`, unread && `${unread} unread`].filter(Boolean).join(', ')
   useEffect(() => {
-    document.title = `${title} · ${name}`
-  }, [title, name])
+    document.title = `${tally && `(${tally}) `}${title} · ${name}`
+  }, [tally, title, name])
   return (
     <header class="page-header">
       <div class="grow">

@@ -18,6 +18,7 @@ const LONGEST_WAIT_MS = 8000
 
 /** The WebSocket, and the instances as it last described them. While it is down, each retry reads them over HTTP. */
 export class Live {
+  /** For a staff key these have only the fields of an `InstanceSummary`, which are all that the inbox reads. */
   instances = new Map<string, Instance>()
   loaded = false
   state: 'connecting' | 'live' | 'down' = 'connecting'
@@ -30,6 +31,7 @@ export class Live {
   constructor(
     private readonly api: Api,
     private readonly key: string,
+    private readonly staff: boolean,
     private readonly onRefused: (problem: Problem) => void,
   ) {
     this.#dial()
@@ -87,7 +89,8 @@ export class Live {
     this.state = 'down'
     this.#tell({ type: CHANGED, data: null })
     try {
-      this.#replace((await take(this.api.GET('/api/instances'))).instances)
+      const { instances } = await take(this.api.GET(this.staff ? '/api/inbox/numbers' : '/api/instances'))
+      this.#replace(instances as Instance[])
     } catch (error) {
       const problem = asProblem(error)
       if (!this.#closed && (problem.status === 401 || problem.code === 'tenant_suspended'))

@@ -9,6 +9,9 @@ export interface Session {
   api: Api
   live: Live
   role: 'operator' | 'tenant' | 'instance' | 'staff'
+  name: string
+  /** Null for the operator. */
+  keyId: string | null
   readOnly: boolean
   tenant: { id: string; name: string }
   signOut(): void
@@ -22,8 +25,17 @@ export const useSession = (): Session => useContext(SessionContext) as Session
 export async function openSession(key: string, onEnd: (problem?: Problem) => void): Promise<Session> {
   if (!/^[ -~]+$/.test(key)) throw new Problem('That is not an API key', 'Paste it again, with nothing around it.', 401)
   const api = createApi(key)
-  const { role, readOnly, tenant } = await take(api.GET('/api/me'))
+  const { role, name, keyId, readOnly, tenant } = await take(api.GET('/api/me'))
   // The console works without its brand.
   await wearBrand(api).catch(() => {})
-  return { api, live: new Live(api, key, onEnd), role, readOnly, tenant, signOut: () => onEnd() }
+  return {
+    api,
+    live: new Live(api, key, role === 'staff', onEnd),
+    role,
+    name,
+    keyId,
+    readOnly,
+    tenant,
+    signOut: () => onEnd(),
+  }
 }
