@@ -2,6 +2,7 @@ import t from 'tap'
 import { HOUR } from '../../src/platform/base/time.js'
 import { ok } from '../support/client.js'
 import { linkGuarded, queueWhere, textsOf } from '../support/guarded.js'
+import { checkSchema } from '../support/spec-check.js'
 import { startWorld, until } from '../support/world.js'
 
 const world = await startWorld(t, { start: false })
@@ -81,6 +82,7 @@ t.test('drops and failed sends raise the risk, alert, and pause the number until
     { event: 'antiban_risk_change', old_risk: 'low', new_risk: 'medium', score: 30, text: /dropped/ },
     { old_risk: 'medium', new_risk: 'high', score: 50, content: /sends failed.*paused/ },
   ])
+  for (const alert of alerts.bodies) checkSchema('AlertPayload', alert)
   await ok(shop.post('/antiban-v2/resume'))
   t.equal(await shop.outcome(customer), 'sent')
   await ok(shop.post('/antiban-v2/reset'))

@@ -1,5 +1,6 @@
 import t from 'tap'
 import { liftLimits, ok } from '../support/client.js'
+import { checkSchema } from '../support/spec-check.js'
 import { listen, newTenant } from '../support/tenancy.js'
 import { KEY, startWorld, until } from '../support/world.js'
 
@@ -49,6 +50,7 @@ async function expectEpisode(t, shop, expected, mend) {
     alertsOf(shop).map((alert) => [alert.event, alert.rule, alert.setting]),
     ['queue_held', 'queue_cleared'].map((event) => [event, rule, setting]),
   )
+  for (const alert of alertsOf(shop)) checkSchema('AlertPayload', alert)
   const { logs } = await ok(world.api.get(`${shop.path}/logs`))
   for (const [at, { data }] of events.entries()) {
     t.ok(data.message.includes(rule) && data.message.includes(setting), data.message)
