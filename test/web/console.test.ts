@@ -114,11 +114,12 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     await customer.send(phone, 'Is anyone there?')
     await sees(thread, 'Is anyone there?')
     await button(page, 'Mark read').click()
-    await button(page, 'Mark read').waitFor({ state: 'detached' })
     await page.getByLabel('Write a reply').fill('Yes, a person')
     await page.keyboard.press('Enter')
     await customer.read(phone, (await received('Yes, a person')).id)
     await thread.locator('.bubble', { hasText: 'Yes, a person' }).getByRole('img', { name: 'Read' }).waitFor()
+    // A chat that a person has stays unread until it is answered.
+    await button(page, 'Mark read').waitFor({ state: 'detached' })
 
     await page.getByLabel('Attach a file').setInputFiles({ name: 'map.png', mimeType: 'image/png', buffer: PICTURE })
     await page.getByLabel('Write a reply').fill('The way here')
@@ -270,16 +271,17 @@ await t.test('the pages in a browser', { skip }, async (t) => {
     await received('After the pause')
   })
 
-  await browser.test('every page loads and fits a phone', async (t) => {
+  await browser.test('every page loads, fits a phone and passes axe-core', async (t) => {
     world.sandbox.createGroup({ subject: MARKUP, members: [phone, customer.number], notify: true })
     await page.setViewportSize({ width: 360, height: 740 })
-    const tabs = ['Overview', 'Inbox', 'Contacts', 'Safety', 'Deliveries', 'Logs', 'Settings', 'Groups']
+    const tabs = ['Overview', 'Inbox', 'Contacts', 'Safety', 'Queue', 'Deliveries', 'Logs', 'Settings', 'Groups']
     for (const name of [...tabs, 'Usage', 'Tenants', 'Keys', 'Branding', 'Audit log', 'Cluster', 'Numbers']) {
       await follow(page, name)
       await page.locator('[aria-current=page]', { hasText: name }).waitFor()
       await until(async () => !(await page.locator('.loading').count()))
       if (name === 'Groups') await sees(page, MARKUP)
       t.notOk((await overflows(page)) || (await page.getByRole('alert').count()), name)
+      t.strictSame(await accessibilityFaults(page), [], name)
     }
     await page.setViewportSize({ width: 1280, height: 720 })
   })
