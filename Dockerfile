@@ -1,5 +1,5 @@
 FROM node:24-bookworm-slim AS build
-# For better-sqlite3, where no prebuilt binary fits.
+# For better-sqlite3-multiple-ciphers, where no prebuilt binary fits.
 RUN apt-get update && apt-get install -y --no-install-recommends python3 make g++ && rm -rf /var/lib/apt/lists/*
 WORKDIR /app
 COPY . .

@@ -18,7 +18,7 @@ extra=$(tar -tzf wagate-*.tgz | grep -Ev "$needed" || true)
 echo '{ "private": true, "type": "module" }' >package.json
 # Compiling SQLite again would take minutes, so install scripts are skipped and the checkout's binary is copied in.
 npm install --ignore-scripts --prefer-offline --no-audit --no-fund --loglevel=error ./wagate-*.tgz
-binary=node_modules/better-sqlite3/build/Release/better_sqlite3.node
+binary=node_modules/better-sqlite3-multiple-ciphers/build/Release/better_sqlite3.node
 mkdir -p "$(dirname "$binary")"
 cp "$checkout/$binary" "$binary"
 

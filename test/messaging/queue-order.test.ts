@@ -1,4 +1,4 @@
-import Database from 'better-sqlite3'
+import Database from 'better-sqlite3-multiple-ciphers'
 import t from 'tap'
 import { ok } from '../support/client.js'
 import { linkGuarded, queueWhere, textsOf } from '../support/guarded.js'
