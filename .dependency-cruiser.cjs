@@ -5,6 +5,7 @@ const FLOORS = [
   'cli\\.ts|app\\.ts|commands/',
   'http/',
   'fleet/',
+  'bridges/',
   'messaging/',
   'delivery/',
   'records/',

@@ -67,6 +67,7 @@ tags:
   - { name: Privacy, description: Privacy settings and the block list. }
   - name: Topics
     description: Rules from keyword to topic, which sort live and imported messages.
+  - { name: Chatwoot, description: Answer a number's chats in a Chatwoot inbox. }
 
 # /docs hides a tag that is in no group.
 x-tagGroups:
@@ -75,6 +76,7 @@ x-tagGroups:
   - { name: Receiving, tags: [Webhook payloads, Webhooks, Subscriptions, Deliveries, Handoff] }
   - { name: Conversations, tags: [Chats, Staff, Contacts, Groups, Calls, Labels, Topics, Archive] }
   - { name: WhatsApp account, tags: [Profile, Privacy] }
+  - { name: Other products, tags: [Chatwoot] }
   - { name: Administration, tags: [Tenants, Keys, System] }
 
 # OpenAPI 3.0 has no `webhooks`. Scalar and Redoc read this in its place.
@@ -1752,7 +1754,7 @@ paths:
           schema: { type: string, enum: [pending, delivered, dead] }
         - name: endpoint
           in: query
-          description: "`instance`, `alert`, or the id of a subscription."
+          description: "`instance`, `alert`, `chatwoot`, or the id of a subscription."
           schema: { type: string, minLength: 1, maxLength: 64 }
         - { $ref: "#/components/parameters/limit" }
         - { $ref: "#/components/parameters/cursor" }
@@ -2321,7 +2323,7 @@ paths:
       operationId: getStorageStatus
       tags: [Media]
       summary: Get the storage status
-      description: "Where files are kept: in Azure Blob Storage, in the data directory, or nowhere."
+      description: "Where files are kept: in Azure Blob Storage, in S3, in the data directory, or nowhere."
       responses:
         "200":
           description: The status.
@@ -2334,9 +2336,10 @@ paths:
                   success: { type: boolean }
                   enabled: { type: boolean }
                   container: { type: string }
-                  provider: { type: string, enum: [local, azure, off] }
+                  provider: { type: string, enum: [local, azure, s3, off] }
                   reachable: { type: boolean, description: Whether the store answered just now. }
                   error: { type: string, description: Why it did not. }
+                  warning: { type: string, description: Set when anyone can read the store. }
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
 
@@ -6509,6 +6512,132 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
 
+  /api/instances/{instanceId}/chatwoot:
+    parameters:
+      - $ref: "#/components/parameters/instanceId"
+    get:
+      operationId: getChatwoot
+      tags: [Chatwoot]
+      summary: Get the Chatwoot inbox
+      description: The token is never shown, and a read-only key does not get `webhookUrl`.
+      responses:
+        "200":
+          description: The inbox, if there is one.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Chatwoot" } } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+    put:
+      operationId: setChatwoot
+      tags: [Chatwoot]
+      summary: Connect a Chatwoot inbox
+      description: Checks the token, makes an inbox of the type API unless one is named, and sets that inbox's webhook to `webhookUrl`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [url, accountId]
+              properties:
+                url: { type: string, maxLength: 2048, description: Chatwoot's address. }
+                accountId:
+                  { type: integer, minimum: 1, description: The number after `/accounts/` in Chatwoot's address bar. }
+                token:
+                  {
+                    type: string,
+                    maxLength: 512,
+                    pattern: "^[ -~]*$",
+                    description: "A user's access token. Required, unless `url` stays the same.",
+                  }
+                inboxId: { type: integer, minimum: 1, description: An inbox of the type API that exists already. }
+            example: { url: https://chatwoot.example.com, accountId: 1, token: your-access-token }
+      responses:
+        "200":
+          description: It is connected.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Chatwoot" } } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+    delete:
+      operationId: deleteChatwoot
+      tags: [Chatwoot]
+      summary: Disconnect Chatwoot
+      description: Forgets the token and stops the bridge. Nothing is deleted in Chatwoot.
+      responses:
+        "200":
+          description: It is disconnected.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Done" } } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+  /api/instances/{instanceId}/chatwoot/history:
+    parameters:
+      - $ref: "#/components/parameters/instanceId"
+    post:
+      operationId: sendHistoryToChatwoot
+      tags: [Chatwoot]
+      summary: Copy recent history to Chatwoot
+      description: Queues up to 5,000 messages of direct chats. Each says when it was written, and none is posted twice.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [days]
+              properties:
+                days: { type: integer, minimum: 1, maximum: 365 }
+            example: { days: 7 }
+      responses:
+        "200":
+          description: They are queued.
+          content: { application/json: { schema: { $ref: "#/components/schemas/ChatwootHistory" } } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+  /api/instances/{instanceId}/chatwoot/hook:
+    parameters:
+      - $ref: "#/components/parameters/instanceId"
+    post:
+      operationId: hearChatwoot
+      tags: [Chatwoot]
+      summary: The webhook that Chatwoot calls
+      description: This is `webhookUrl`. A call only says where to look, and the gateway then reads the conversation through Chatwoot's API.
+      x-access: open
+      x-body-limit: 4194304
+      security: []
+      parameters:
+        - { name: secret, in: query, schema: { type: string, maxLength: 128 } }
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                event: { type: string }
+                id: { type: integer }
+                message_type: { description: "`outgoing` or `template` for a reply." }
+                private: { type: boolean }
+                source_id: { type: string }
+                content_attributes:
+                  { type: object, properties: { external_error: { type: string }, deleted: { type: boolean } } }
+                conversation: { type: object, properties: { id: { type: integer } } }
+            example:
+              { event: message_created, id: 812, message_type: outgoing, private: false, conversation: { id: 17 } }
+      responses:
+        "200":
+          description: It is noted.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Done" } } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
 components:
   securitySchemes:
     ApiKeyAuth: { type: apiKey, in: header, name: X-API-Key }
@@ -8615,7 +8744,7 @@ components:
       required: [id, endpoint, event, chatJid, state, attempts, tries, nextAttemptAt, createdAt]
       properties:
         id: { type: string, description: "Sent as `webhook-id`, the same on every try." }
-        endpoint: { type: string, description: "`instance`, `alert`, or the id of a subscription." }
+        endpoint: { type: string, description: "`instance`, `alert`, `chatwoot`, or the id of a subscription." }
         event: { type: string }
         chatJid: { type: string, nullable: true }
         state: { type: string, enum: [pending, delivered, dead] }
@@ -8640,7 +8769,7 @@ components:
       required: [id, endpoint, event, chatJid, state, attempts, tries, nextAttemptAt, createdAt, payload]
       properties:
         id: { type: string, description: "Sent as `webhook-id`, the same on every try." }
-        endpoint: { type: string, description: "`instance`, `alert`, or the id of a subscription." }
+        endpoint: { type: string, description: "`instance`, `alert`, `chatwoot`, or the id of a subscription." }
         event: { type: string }
         chatJid: { type: string, nullable: true }
         state: { type: string, enum: [pending, delivered, dead] }
@@ -10209,3 +10338,22 @@ components:
             items: { type: string },
             description: "What was left out or had two readings, with its lines.",
           }
+    Chatwoot:
+      type: object
+      required: [success, enabled]
+      properties:
+        success: { type: boolean }
+        enabled: { type: boolean }
+        url: { type: string }
+        accountId: { type: integer }
+        inboxId: { type: integer }
+        webhookUrl:
+          { type: string, description: "What the inbox calls. It begins with `PUBLIC_URL`, and holds a secret." }
+        warning: { type: string, description: What is left for you to do. }
+    ChatwootHistory:
+      type: object
+      required: [success, queued, complete]
+      properties:
+        success: { type: boolean }
+        queued: { type: integer }
+        complete: { type: boolean, description: "False when there were more than 5,000, and the oldest were left out." }

@@ -92,7 +92,7 @@ async function build(
   const key = operatorKey(config)
   const values = new NamedValues(store, vault)
   const settings = await RuntimeSettings.load(values, log)
-  const http = new HttpClient(config.allowHosts)
+  const http = new HttpClient(config.allowHosts, config.proxies)
   onClose(() => http.close())
 
   let url = ''
@@ -119,7 +119,7 @@ async function build(
   const subscriptions = await Subscriptions.load(store, vault, http)
   const clientVersion = new ClientVersion({
     override: config.whatsapp.version,
-    lookUp: config.whatsapp.url ? undefined : lookUpWebVersion,
+    lookUp: config.whatsapp.url ? undefined : () => lookUpWebVersion(config.proxies),
     lastGood: { get: () => values.get('client_version'), set: (version) => values.set('client_version', version) },
   })
   const events = new Events(store)

@@ -1417,7 +1417,7 @@ export interface paths {
         };
         /**
          * Get the storage status
-         * @description Where files are kept: in Azure Blob Storage, in the data directory, or nowhere.
+         * @description Where files are kept: in Azure Blob Storage, in S3, in the data directory, or nowhere.
          */
         get: operations["getStorageStatus"];
         put?: never;
@@ -3824,6 +3824,83 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/instances/{instanceId}/chatwoot": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        /**
+         * Get the Chatwoot inbox
+         * @description The token is never shown, and a read-only key does not get `webhookUrl`.
+         */
+        get: operations["getChatwoot"];
+        /**
+         * Connect a Chatwoot inbox
+         * @description Checks the token, makes an inbox of the type API unless one is named, and sets that inbox's webhook to `webhookUrl`.
+         */
+        put: operations["setChatwoot"];
+        post?: never;
+        /**
+         * Disconnect Chatwoot
+         * @description Forgets the token and stops the bridge. Nothing is deleted in Chatwoot.
+         */
+        delete: operations["deleteChatwoot"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/instances/{instanceId}/chatwoot/history": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Copy recent history to Chatwoot
+         * @description Queues up to 5,000 messages of direct chats. Each says when it was written, and none is posted twice.
+         */
+        post: operations["sendHistoryToChatwoot"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/instances/{instanceId}/chatwoot/hook": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * The webhook that Chatwoot calls
+         * @description This is `webhookUrl`. A call only says where to look, and the gateway then reads the conversation through Chatwoot's API.
+         */
+        post: operations["hearChatwoot"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -5300,7 +5377,7 @@ export interface components {
         Delivery: {
             /** @description Sent as `webhook-id`, the same on every try. */
             id: string;
-            /** @description `instance`, `alert`, or the id of a subscription. */
+            /** @description `instance`, `alert`, `chatwoot`, or the id of a subscription. */
             endpoint: string;
             event: string;
             chatJid: string | null;
@@ -5328,7 +5405,7 @@ export interface components {
         DeliveryWithPayload: {
             /** @description Sent as `webhook-id`, the same on every try. */
             id: string;
-            /** @description `instance`, `alert`, or the id of a subscription. */
+            /** @description `instance`, `alert`, `chatwoot`, or the id of a subscription. */
             endpoint: string;
             event: string;
             chatJid: string | null;
@@ -6489,6 +6566,23 @@ export interface components {
             };
             /** @description What was left out or had two readings, with its lines. */
             warnings: string[];
+        };
+        Chatwoot: {
+            success: boolean;
+            enabled: boolean;
+            url?: string;
+            accountId?: number;
+            inboxId?: number;
+            /** @description What the inbox calls. It begins with `PUBLIC_URL`, and holds a secret. */
+            webhookUrl?: string;
+            /** @description What is left for you to do. */
+            warning?: string;
+        };
+        ChatwootHistory: {
+            success: boolean;
+            queued: number;
+            /** @description False when there were more than 5,000, and the oldest were left out. */
+            complete: boolean;
         };
     };
     responses: {
@@ -8578,7 +8672,7 @@ export interface operations {
             query?: {
                 /** @description `dead` lists those that were given up. */
                 state?: "pending" | "delivered" | "dead";
-                /** @description `instance`, `alert`, or the id of a subscription. */
+                /** @description `instance`, `alert`, `chatwoot`, or the id of a subscription. */
                 endpoint?: string;
                 /** @description The page size. 50 when left out. */
                 limit?: components["parameters"]["limit"];
@@ -9413,11 +9507,13 @@ export interface operations {
                         enabled: boolean;
                         container: string;
                         /** @enum {string} */
-                        provider: "local" | "azure" | "off";
+                        provider: "local" | "azure" | "s3" | "off";
                         /** @description Whether the store answered just now. */
                         reachable: boolean;
                         /** @description Why it did not. */
                         error?: string;
+                        /** @description Set when anyone can read the store. */
+                        warning?: string;
                     };
                 };
             };
@@ -14452,6 +14548,203 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["TopicsApplied"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    getChatwoot: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The inbox, if there is one. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Chatwoot"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    setChatwoot: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "url": "https://chatwoot.example.com",
+                 *       "accountId": 1,
+                 *       "token": "your-access-token"
+                 *     }
+                 */
+                "application/json": {
+                    /** @description Chatwoot's address. */
+                    url: string;
+                    /** @description The number after `/accounts/` in Chatwoot's address bar. */
+                    accountId: number;
+                    /** @description A user's access token. Required, unless `url` stays the same. */
+                    token?: string;
+                    /** @description An inbox of the type API that exists already. */
+                    inboxId?: number;
+                };
+            };
+        };
+        responses: {
+            /** @description It is connected. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Chatwoot"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    deleteChatwoot: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description It is disconnected. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    sendHistoryToChatwoot: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "days": 7
+                 *     }
+                 */
+                "application/json": {
+                    days: number;
+                };
+            };
+        };
+        responses: {
+            /** @description They are queued. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatwootHistory"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    hearChatwoot: {
+        parameters: {
+            query?: {
+                secret?: string;
+            };
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                /**
+                 * @example {
+                 *       "event": "message_created",
+                 *       "id": 812,
+                 *       "message_type": "outgoing",
+                 *       "private": false,
+                 *       "conversation": {
+                 *         "id": 17
+                 *       }
+                 *     }
+                 */
+                "application/json": {
+                    event?: string;
+                    id?: number;
+                    /** @description `outgoing` or `template` for a reply. */
+                    message_type?: unknown;
+                    private?: boolean;
+                    source_id?: string;
+                    content_attributes?: {
+                        external_error?: string;
+                        deleted?: boolean;
+                    };
+                    conversation?: {
+                        id?: number;
+                    };
+                };
+            };
+        };
+        responses: {
+            /** @description It is noted. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
                 };
             };
             400: components["responses"]["BadRequest"];

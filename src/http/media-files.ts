@@ -22,7 +22,7 @@ function readRange(header: string | undefined, size: number): ByteRange | undefi
   return { start: Number(first), end: Math.min(last ? Number(last) : size, size - 1) }
 }
 
-/** Serves the local store. A URL's signature is its only credential. */
+/** Serves stored files. A URL's signature is its only credential. */
 export const mediaFiles =
   ({ media }: Pick<Services, 'media'>): FastifyPluginAsync =>
   async (app) => {

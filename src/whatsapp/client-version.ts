@@ -1,5 +1,7 @@
 import { DEFAULT_CONNECTION_CONFIG, fetchLatestWaWebVersion } from '@whiskeysockets/baileys'
 import { MINUTE, SECOND } from '../platform/base/time.js'
+import { dispatcherOver } from '../platform/net/agents.js'
+import { dialOwn, type Proxies } from '../platform/net/proxies.js'
 
 export type Version = [number, number, number]
 
@@ -10,8 +12,10 @@ export interface VersionSources {
   lastGood: { get(): Promise<Version | undefined>; set(version: Version): Promise<unknown> }
 }
 
-export async function lookUpWebVersion(): Promise<Version | undefined> {
-  const { version, isLatest } = await fetchLatestWaWebVersion({ signal: AbortSignal.timeout(5 * SECOND) })
+export async function lookUpWebVersion(proxies?: Proxies): Promise<Version | undefined> {
+  const dispatcher = proxies && dispatcherOver(dialOwn(proxies))
+  const options = { signal: AbortSignal.timeout(5 * SECOND), dispatcher } as RequestInit
+  const { version, isLatest } = await fetchLatestWaWebVersion(options).finally(() => dispatcher?.destroy())
   return isLatest ? version : undefined
 }
 

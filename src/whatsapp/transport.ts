@@ -3,13 +3,15 @@ import type { Agent as HttpAgent } from 'node:http'
 import type { Agent } from 'undici'
 import type { AllowList } from '../platform/net/address-policy.js'
 import { agentOver, dispatcherOver } from '../platform/net/agents.js'
-import { type Dial, dialDirect, dialGuarded, dialThrough } from '../platform/net/dial.js'
+import { type Dial, dialThrough } from '../platform/net/dial.js'
+import { dialForUsers, dialOwn, type Proxies } from '../platform/net/proxies.js'
 
 export interface TransportOptions {
   /** Another WhatsApp server. When set, nothing is asked of the real one. */
   serverUrl?: string
   proxyUrl?: string | null
   allow: AllowList
+  proxies?: Proxies
 }
 
 /** The network as one session sees it: its socket and its media go the same way, through the proxy if it has one. */
@@ -20,8 +22,8 @@ export class Transport {
   readonly #closing = new AbortController()
   #media?: Agent
 
-  constructor({ serverUrl, proxyUrl, allow }: TransportOptions) {
-    this.#dial = proxyUrl ? dialThrough(new URL(proxyUrl), dialGuarded(allow)) : dialDirect
+  constructor({ serverUrl, proxyUrl, allow, proxies }: TransportOptions) {
+    this.#dial = proxyUrl ? dialThrough(new URL(proxyUrl), dialForUsers(allow, proxies)) : dialOwn(proxies)
     setMaxListeners(0, this.signal)
     this.#tls = !serverUrl?.startsWith('ws:')
     this.socketAgent = agentOver(this.#dial, this.#tls)

@@ -79,21 +79,29 @@ async function freePort(): Promise<number> {
 /** Azure's own emulator, with an account of its own. It is down until `start` is called. */
 export async function azurite() {
   const port = await freePort()
-  const key = randomBytes(32).toString('base64')
+  let key = randomBytes(32).toString('base64')
   const folder = mkdtempSync(join(tmpdir(), 'wagate-azurite-'))
   const main = fileURLToPath(new URL('../../node_modules/azurite/dist/src/blob/main.js', import.meta.url))
   const flags = ['--blobHost', '127.0.0.1', '--blobPort', String(port), '--location', folder, '--silent']
-  let stop = async (): Promise<void> => {}
+  let stop = async (_signal?): Promise<void> => {}
   return {
-    connectionString: `DefaultEndpointsProtocol=http;AccountName=wagate;AccountKey=${key};BlobEndpoint=http://127.0.0.1:${port}/wagate;`,
-    async start(): Promise<void> {
-      const child = spawn(process.execPath, [main, ...flags, '--skipApiVersionCheck', '--disableTelemetry'], {
+    port,
+    get connectionString() {
+      return `DefaultEndpointsProtocol=http;AccountName=wagate;AccountKey=${key};BlobEndpoint=http://127.0.0.1:${port}/wagate;`
+    },
+    async rotateKey(): Promise<void> {
+      await stop('SIGINT')
+      key = randomBytes(32).toString('base64')
+      await this.start()
+    },
+    async start(...more: string[]): Promise<void> {
+      const child = spawn(process.execPath, [main, ...flags, ...more, '--skipApiVersionCheck', '--disableTelemetry'], {
         env: { AZURITE_ACCOUNTS: `wagate:${key}` },
         stdio: ['ignore', 'pipe', 'inherit'],
       })
       const exited = once(child, 'exit')
-      stop = async () => {
-        child.kill('SIGKILL')
+      stop = async (signal = 'SIGKILL') => {
+        child.kill(signal)
         await exited
       }
       await new Promise<void>((resolve, reject) => {

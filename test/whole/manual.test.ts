@@ -12,13 +12,13 @@ const prose = (file) => read(file).replace(/^ *```.*?^ *```/gms, '')
 await t.test('configuration.md and .env.example list exactly what config.ts reads', async (t) => {
   const asked = new Set()
   parseConfig(new Proxy({}, { get: (_env, name) => void asked.add(name) }))
-  const names = [...asked].sort()
-  t.same(all(read('docs/configuration.md'), /^\| `([A-Z_]+)`/gm).sort(), names)
-  t.same(all(read('.env.example'), /^#?([A-Z_]+)=/gm).sort(), names)
+  const names = [...new Set([...asked].map((name) => name.toUpperCase()))].sort()
+  t.same(all(read('docs/configuration.md'), /^\| `([A-Z\d_]+)`/gm).sort(), names)
+  t.same(all(read('.env.example'), /^#?([A-Z\d_]+)=/gm).sort(), names)
 })
 
 await t.test('the defaults in configuration.md are the real ones', async (t) => {
-  const rows = [...read('docs/configuration.md').matchAll(/^\| `([A-Z_]+)` *\| `([^`]+)` *\|/gm)]
+  const rows = [...read('docs/configuration.md').matchAll(/^\| `([A-Z\d_]+)` *\| `([^`]+)` *\|/gm)]
   const literal = rows.filter(([, , value]) => !value.includes('DATA_DIR'))
   t.ok(literal.length > 5)
   for (const [, name, value] of literal) t.same(parseConfig({ [name]: value }), parseConfig({}), name)

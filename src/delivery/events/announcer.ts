@@ -13,6 +13,8 @@ interface AnnouncerNeeds {
   events: Events
   subscriptions: Subscriptions
   outbox: Outbox
+  /** For a bridge, which queues its work in the same write. */
+  onStored(tx: Tx, event: NewEvent): Promise<void> | undefined
   onCommitted(event: GatewayEvent): void
 }
 
@@ -39,7 +41,7 @@ export class Announcer {
   }
 
   async #announce(tx: Tx, news: NewEvent, whole?: object): Promise<void> {
-    const { owner, events, subscriptions, outbox, onCommitted } = this.needs
+    const { owner, events, subscriptions, outbox, onStored, onCommitted } = this.needs
     const { body, id: eventId } = events.append(tx, owner, news)
     // An event whose id was lost with the commit's answer is found by the stream's next look.
     tx.afterCommit(() => void eventId.then((id) => id && onCommitted({ id, ...body } as GatewayEvent)))
@@ -47,5 +49,6 @@ export class Announcer {
       const payload = includeRaw && whole ? { ...body, data: whole } : body
       await outbox.add(tx, { endpoint: id, chat: news.chat ?? '', event: news.type, payload, eventId })
     }
+    await onStored(tx, news)
   }
 }

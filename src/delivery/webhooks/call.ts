@@ -2,7 +2,7 @@ import { messageOf } from '../../platform/base/errors.js'
 import { type Answer, type HttpClient, TimedOut } from '../../platform/net/http-client.js'
 import { isRedirect } from '../../platform/net/redirect.js'
 import { hasNothingToReturn, readAnswer, retryAfterMs } from './answer.js'
-import type { Endpoint } from './endpoints.js'
+import type { Endpoint, Owed } from './endpoints.js'
 import { signedHeaders } from './signing.js'
 import { type Try, withoutSecrets, wordsOf } from './tries.js'
 
@@ -42,6 +42,8 @@ function resultOf(answer: Answer, endpoint: Endpoint): Result {
 
 export const unanswered = (error: string): Result => ({ status: null, error, body: '', retryAfterMs: 0 })
 
+const DONE: Result = { status: 200, error: null, body: '', retryAfterMs: 0 }
+
 export class WebhookCaller {
   constructor(
     private readonly http: HttpClient,
@@ -49,23 +51,31 @@ export class WebhookCaller {
   ) {}
 
   /** Posts one signed payload. It never rejects: a failure is part of the result. */
-  async call(
-    endpoint: Endpoint,
-    { id, payload }: { id: string; payload: string },
-    signal?: AbortSignal,
-  ): Promise<Call> {
-    const { url, secrets, headers = {}, trusted, timeoutMs, followRedirects } = endpoint
+  async call(endpoint: Endpoint, owed: Owed, signal?: AbortSignal): Promise<Call> {
     const at = Date.now()
-    const bodyHeaders = signedHeaders(secrets, id, payload)
-    const result = await this.http
-      .post({ url, trusted, signal, body: payload, headers, bodyHeaders, timeoutMs, followRedirects })
-      .then((answer) => resultOf(answer, endpoint))
-      .catch((error: unknown) => ({
-        ...unanswered(messageOf(error) || 'the connection failed'),
-        timedOut: error instanceof TimedOut,
-      }))
+    const trying = endpoint.deliver?.(owed, signal).then(() => DONE) ?? this.#post(endpoint, owed, signal)
+    const result = await trying.catch((error: unknown) => ({
+      ...unanswered(messageOf(error) || 'the connection failed'),
+      timedOut: error instanceof TimedOut,
+    }))
     const durationMs = Date.now() - at
     this.onTried(durationMs, !result.error)
     return { ...result, at, durationMs }
+  }
+
+  async #post(endpoint: Endpoint, { id, payload: body }: Owed, signal?: AbortSignal): Promise<Result> {
+    const { url, secrets, headers = {}, trusted, timeoutMs, followRedirects } = endpoint
+    const bodyHeaders = signedHeaders(secrets, id, body)
+    const answer = await this.http.post({
+      url,
+      trusted,
+      signal,
+      body,
+      headers,
+      bodyHeaders,
+      timeoutMs,
+      followRedirects,
+    })
+    return resultOf(answer, endpoint)
   }
 }

@@ -162,8 +162,10 @@ export class Courier {
   /** True when it is known to leave nothing due behind it. */
   async #deliver(head: Delivery): Promise<boolean> {
     const { timings, endpoints } = this.needs
-    const limits = { holdMs: timings.poisonHoldMs, timeoutMs: endpoints.find(this.name)?.timeoutMs ?? 0 }
-    const beside = triesNextBeside(head, limits)
+    const endpoint = endpoints.find(this.name)
+    const limits = { holdMs: timings.poisonHoldMs, timeoutMs: endpoint?.timeoutMs ?? 0 }
+    const mayOvertake = !endpoint?.deliver
+    const beside = mayOvertake && triesNextBeside(head, limits)
     const calling = this.#try(head)
     const [first, second] = await Promise.all([
       calling,
@@ -177,7 +179,7 @@ export class Courier {
       return emptied
     })
     if (lineIsEmpty === undefined || second || !first.call.error) return Boolean(lineIsEmpty)
-    if (!triesLaterAfter(head, first.call, limits, this.#succeededAt)) return false
+    if (!mayOvertake || !triesLaterAfter(head, first.call, limits, this.#succeededAt)) return false
     const later = await this.#tryFollower(head, 'attempts')
     if (later) await this.#store((tx) => this.#record(tx, later, head))
     return false

@@ -1,6 +1,13 @@
 import type { Secrets } from './signing.js'
 import type { Subscriptions } from './subscriptions.js'
 
+export interface Owed {
+  id: string
+  payload: string
+  chat?: string
+  failing_since?: number | null
+}
+
 export interface Endpoint {
   url: string
   secrets: Secrets
@@ -13,6 +20,11 @@ export interface Endpoint {
   followRedirects?: boolean
   /** Whether its answer is read for a reply. */
   mayReply?: boolean
+  /**
+   * A bridge's work, which is done in place of a post and is tried again when it rejects. It deals with what can never
+   * succeed, so nothing overtakes a delivery that fails.
+   */
+  deliver?(delivery: Owed, signal?: AbortSignal): Promise<void>
 }
 
 /** The two webhooks that every instance can have beside its subscriptions. */
@@ -32,6 +44,7 @@ export class Endpoints {
     private readonly settings: () => WebhookSettings,
     private readonly defaults: Urls,
     private readonly subscriptions: Subscriptions,
+    private readonly bridge: (name: string) => Endpoint | undefined,
   ) {}
 
   /** Whether there is an instance webhook, whose answers can be replies. */
@@ -39,7 +52,7 @@ export class Endpoints {
     return this.find('instance') !== undefined
   }
 
-  /** `name` is `instance`, `alert` or a subscription's id. */
+  /** `name` is `instance`, `alert`, a bridge's name or a subscription's id. */
   find(name: string): Endpoint | undefined {
     const { urls, secrets, timeoutMs, includeRaw, followRedirects } = this.settings()
     if (name === 'instance' || name === 'alert') {
@@ -56,6 +69,6 @@ export class Endpoints {
       }
     }
     const subscription = this.subscriptions.get(name)
-    return subscription && { ...subscription, timeoutMs, paused: !subscription.enabled }
+    return subscription ? { ...subscription, timeoutMs, paused: !subscription.enabled } : this.bridge(name)
   }
 }

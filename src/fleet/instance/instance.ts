@@ -23,6 +23,7 @@ import { applyPatch, checkPatch } from './settings.js'
 import { StoredSettings } from './stored-settings.js'
 import type { Actions } from './wire-actions.js'
 import { wireActions } from './wire-actions.js'
+import { type Chatwoot, wireChatwoot } from './wire-chatwoot.js'
 import type { Delivery } from './wire-delivery.js'
 import { wireDelivery } from './wire-delivery.js'
 import type { Inbound } from './wire-inbound.js'
@@ -48,6 +49,7 @@ export class Instance {
   readonly outbound: Outbound
   readonly waitWatch: WaitWatch
   readonly inbound: Inbound
+  readonly chatwoot: Chatwoot
   readonly events: EventLog
   readonly profile: Profile
   readonly #basics: Basics
@@ -79,6 +81,8 @@ export class Instance {
 
     const delivery = wireDelivery(basics, core, {
       onAnswer: (tx, answer) => this.inbound.answers.take(tx, answer),
+      onEvent: (tx, event) => this.chatwoot.jobs.hear(tx, event),
+      bridge: (name) => this.chatwoot.worker.endpoint(name),
       notify: (happening) => this.#notify(happening),
     })
     const { activity, announcer, alerts } = delivery
@@ -123,6 +127,7 @@ export class Instance {
     this.outbound = wireOutbound(basics, core, { link, guard, records, delivery })
     this.waitWatch = wireWaiting(basics, core, { dispatcher: this.outbound.dispatcher, alerts, onChange: onStatus })
     this.inbound = wireInbound(basics, core, { link, guard, records, delivery, outbound: this.outbound })
+    this.chatwoot = wireChatwoot(basics, core, { records, delivery, outbound: this.outbound })
     this.events = new EventLog(instanceId, store, records.identities, core.eventIds)
     // A socket that logged in meanwhile may have read keys which that commit has replaced.
     store.onDoubtSettled(() => {
@@ -172,6 +177,7 @@ export class Instance {
     this.outbound.dispatcher.reconsider()
     this.outbound.handoff.wake()
     this.outbound.loopPauses.wake()
+    this.chatwoot.catchUp.wake()
   }
 
   /** Checks and applies a request's changes, all or none. */
@@ -200,6 +206,7 @@ export class Instance {
       handoff.stop(),
       this.outbound.loopPauses.stop(),
       this.profile.stop(),
+      this.chatwoot.catchUp.stop(),
     ])
     await Promise.all([dispatcher.stop(), arrivals.stop().then(() => changes.stop())])
     presence.stop()
@@ -221,6 +228,7 @@ export class Instance {
     return [
       this.inbound.arrivals,
       outbox,
+      this.chatwoot.jobs,
       this.events,
       activity,
       archive,
@@ -241,6 +249,7 @@ export class Instance {
     return new Dialer({
       server: config.whatsapp,
       allow: config.allowHosts,
+      proxies: config.proxies,
       timings,
       log: this.log,
       clientVersion,

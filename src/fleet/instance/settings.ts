@@ -1,3 +1,4 @@
+import type { ChatwootSettings } from '../../bridges/chatwoot/api.js'
 import type { WebhookSettings } from '../../delivery/webhooks/endpoints.js'
 import { newSecrets, type Secrets } from '../../delivery/webhooks/signing.js'
 import { type AntiBanConfig, applyLegacy, defaultAntiBan, storedAntiBan } from '../../messaging/antiban/settings.js'
@@ -40,6 +41,7 @@ export interface InstanceSettings extends GeneralSettings {
   wantedProfile: WantedProfile
   /** The number a pairing code was last asked for. WhatsApp may know the account by other digits. */
   pairedAs: string | null
+  chatwoot: ChatwootSettings | null
 }
 
 export const defaultSettings = (): InstanceSettings => ({
@@ -59,6 +61,7 @@ export const defaultSettings = (): InstanceSettings => ({
   antiBan: defaultAntiBan(),
   wantedProfile: {},
   pairedAs: null,
+  chatwoot: null,
 })
 
 /** Fills in what an earlier version did not store. */

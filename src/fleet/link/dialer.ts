@@ -10,6 +10,7 @@ import type { SessionEvent, SessionStorage } from '../../whatsapp/types.js'
 interface DialerNeeds {
   server: Pick<Config['whatsapp'], 'url' | 'rootKey'>
   allow: AllowList
+  proxies: Config['proxies']
   timings: Timings
   log: Logger
   clientVersion: ClientVersion
@@ -26,12 +27,13 @@ export class Dialer {
 
   /** The function that this gives dials at once, if it still may. */
   async prepare(onEvent: (session: Session, event: SessionEvent) => void): Promise<() => Session | undefined> {
-    const { server, allow, timings, log, clientVersion, storage, proxyUrl, browser, mayDial } = this.needs
+    const { server, allow, proxies, timings, log, clientVersion, storage, proxyUrl, browser, mayDial } = this.needs
     let session: Session | undefined
     const open = await Session.prepare({
       serverUrl: server.url,
       rootKey: server.rootKey,
       allow,
+      proxies,
       proxyUrl: proxyUrl(),
       version: await clientVersion.current(),
       browser: await browser(),

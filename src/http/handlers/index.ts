@@ -6,6 +6,7 @@ import { archiveHandlers } from './archive.js'
 import { behaviorHandlers } from './behavior.js'
 import { chatActionHandlers } from './chat-actions.js'
 import { chatExportHandlers } from './chat-export.js'
+import { chatwootHandlers } from './chatwoot.js'
 import { clusterHandlers } from './cluster.js'
 import { connectionHandlers } from './connection.js'
 import { contactActionHandlers } from './contact-actions.js'
@@ -59,4 +60,5 @@ export const allHandlers = (services: Services, tickets: Tickets): Partial<Handl
   groupActionHandlers(services),
   chatExportHandlers(),
   topicHandlers(),
+  chatwootHandlers(services),
 ]

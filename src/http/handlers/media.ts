@@ -18,9 +18,9 @@ export function mediaHandlers({ media, fleet }: Services) {
 
   return {
     async getStorageStatus({ caller }) {
-      const { error, ...status } = await media.status()
+      const { error, warning, ...status } = await media.status()
       // The store's own words can name its address or a path on the server.
-      return { success: true, ...status, error: caller.role === 'operator' ? error : undefined }
+      return { success: true, ...status, ...(caller.role === 'operator' && { error, warning }) }
     },
 
     async uploadMedia({ body, caller, request }) {

@@ -27,7 +27,8 @@ export class Intake {
     if (schedule) await sender.vet(order)
     for (const file of kindOf(draft.type).files?.(draft) ?? []) {
       if (!file.base64) {
-        if (schedule) await this.media.checkUrl(file.url, file.field)
+        const stored = schedule && (await this.media.checkUrl(file.url, file.field))
+        if (stored?.tenantId === sender.owner.tenantId) file.storedId = stored.id
         continue
       }
       const label = {
@@ -46,7 +47,7 @@ export class Intake {
           )
         })
       uploads.push(id)
-      Object.assign(file, { url, base64: undefined })
+      Object.assign(file, { url, storedId: id, base64: undefined })
     }
     request.mediaId = uploads[0]
   }

@@ -38,6 +38,8 @@ export const defaultTimings = {
   leaseMs: 8 * SECOND,
   /** The pause between two instances that one node hands over to rebalance. */
   rebalanceMs: 10 * SECOND,
+  /** How often Chatwoot is asked for replies whose webhook never came. */
+  catchUpMs: 2 * MINUTE,
   /** How often old rows are pruned. */
   sweepMs: 10 * MINUTE,
 }

@@ -14,6 +14,7 @@ import * as eventIds from './migrations/011-event-ids.js'
 import * as commitMarks from './migrations/012-commit-marks.js'
 import * as billing from './migrations/013-billing.js'
 import * as staff from './migrations/014-staff.js'
+import * as chatwoot from './migrations/015-chatwoot.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
@@ -32,6 +33,7 @@ const MIGRATIONS = [
   commitMarks,
   billing,
   staff,
+  chatwoot,
 ]
 
 /** Asked first, since PostgreSQL wants the right to create a table even for `create table if not exists`. */

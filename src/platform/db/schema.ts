@@ -291,6 +291,32 @@ export interface Tables {
     error: string | null
     created_at: number
   }
+  chatwoot_inboxes: OfInstance & {
+    /** Chatwoot's messages up to this id were written before the inbox was connected. */
+    floor_id: number
+    /** In seconds, by Chatwoot's clock. */
+    caught_up_to: number
+  }
+  chatwoot_conversations: OfInstance & {
+    id: number
+    /** Empty until it is known, and after an erasure. */
+    chat: string
+    contact_id: number
+    /** The last of its messages that has been looked at. */
+    read_to: number
+    resolved: Flag
+    /** Replies in it are still sent, but the chat's messages go to another. */
+    retired: Flag
+  }
+  chatwoot_messages: OfInstance & {
+    message_seq: number
+    /** Empty for an agent's reply. */
+    source_id: string
+    conversation_id: number
+    /** Null while a post is under way or in doubt. It would be among the messages after `after_id`. */
+    id: number | null
+    after_id: number
+  }
   logs: OfInstance & {
     seq: Generated<number>
     level: 'info' | 'success' | 'warning' | 'error'

@@ -6,7 +6,7 @@ import { type Dial, startTls } from './dial.js'
 type Connected = (error: Error | null, socket?: Socket) => void
 
 async function open(dial: Dial, host: string, port: number, secure: boolean, verify: boolean): Promise<Socket> {
-  const socket = await dial(host, port)
+  const socket = await dial(host, port, secure)
   return secure ? startTls(socket, host, verify) : socket
 }
 

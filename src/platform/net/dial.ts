@@ -7,7 +7,7 @@ import { SECOND } from '../base/time.js'
 import { type AllowList, allowedAddresses, bareHost } from './address-policy.js'
 
 /** Opens a TCP connection. Every outgoing connection of the gateway, bar the media store's, is made by one of these. */
-export type Dial = (host: string, port: number) => Promise<Socket>
+export type Dial = (host: string, port: number, forTls?: boolean) => Promise<Socket>
 
 export const PROXY_PROTOCOLS = ['http', 'https', 'socks5', 'socks5h', 'socks4', 'socks']
 

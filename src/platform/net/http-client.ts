@@ -3,14 +3,15 @@ import { setMaxListeners } from 'node:events'
 import { unescape as unescapeName } from 'node:querystring'
 import type { Readable } from 'node:stream'
 import { parse as parseDisposition } from 'content-disposition'
-import type { Agent, Dispatcher } from 'undici'
+import type { Agent, Dispatcher, FormData } from 'undici'
 import { badRequest, messageOf, Refusal } from '../base/errors.js'
 import { MINUTE, SECOND } from '../base/time.js'
 import { type AllowList, checkUrl, parseUrl } from './address-policy.js'
 import { dispatcherOver } from './agents.js'
 import { type AnswerText, readAnswerText } from './answer-text.js'
 import { packingsIn, unpacked } from './content-encoding.js'
-import { basicAuth, dialDirect, dialGuarded } from './dial.js'
+import { basicAuth } from './dial.js'
+import { dialForUsers, dialOwn, type Proxies } from './proxies.js'
 import { type Hop, isRedirect, MAX_REDIRECTS, nextHop } from './redirect.js'
 
 export interface Post {
@@ -36,6 +37,17 @@ export interface Answer extends AnswerText {
   /** A 301 turned the post into a GET. */
   moved: boolean
 }
+
+/** A call to another product's REST API. No redirect is followed, since its headers hold a token. */
+export interface ApiCall {
+  url: string
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH'
+  headers: Record<string, string>
+  body?: string | FormData
+  signal: AbortSignal
+}
+
+const MAX_API_BYTES = 32 * 1024 * 1024
 
 /** A post whose time ran out. */
 export class TimedOut extends Error {}
@@ -102,10 +114,14 @@ export const discard = (body: Readable): void => void body.on('error', () => {})
 /** The one client for URLs that users supply. Each connection is checked after DNS, on every redirect too. */
 export class HttpClient {
   readonly #guarded: Agent
-  readonly #trusted = dispatcherOver(dialDirect)
+  readonly #trusted: Agent
 
-  constructor(private readonly allow: AllowList) {
-    this.#guarded = dispatcherOver(dialGuarded(allow))
+  constructor(
+    private readonly allow: AllowList,
+    proxies?: Proxies,
+  ) {
+    this.#guarded = dispatcherOver(dialForUsers(allow, proxies))
+    this.#trusted = dispatcherOver(dialOwn(proxies))
   }
 
   check(url: string, field: string, protocols?: string[]): Promise<void> {
@@ -161,6 +177,18 @@ export class HttpClient {
       body: hop.body,
       signal,
     })
+  }
+
+  async callApi({ url, headers, ...rest }: ApiCall): Promise<{ status: number; text: string }> {
+    const { statusCode: status, body } = await this.#guarded.request({ ...target(new URL(url), headers), ...rest })
+    const chunks: Buffer[] = []
+    let size = 0
+    for await (const chunk of body) {
+      size += chunk.length
+      if (size > MAX_API_BYTES) throw new Error('the answer is too large')
+      chunks.push(chunk)
+    }
+    return { status, text: Buffer.concat(chunks).toString() }
   }
 
   async download(address: string, field: string): Promise<Download> {

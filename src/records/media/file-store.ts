@@ -13,6 +13,12 @@ export interface Grant {
   expiresAt: number
 }
 
+export interface UrlSigner {
+  sign(grant: Grant): string
+  /** Undefined unless `sign` made this URL. Whether it has expired is the caller's to judge. */
+  verify(url: URL): Grant | undefined
+}
+
 /** Where files are kept. Names come from `blobName` alone, so they are safe as paths. */
 export interface FileStore {
   /** Keeps the file at `path`, which it may move away. Putting a name again replaces the file. */
@@ -21,11 +27,13 @@ export interface FileStore {
   read(name: string, range?: ByteRange): Promise<Readable | undefined>
   /** Succeeds when the file is already gone. */
   remove(name: string, signal: AbortSignal): Promise<void>
-  sign(grant: Grant): string
-  /** Undefined unless `sign` made this URL. Whether it has expired is the caller's to judge. */
-  verify(url: URL): Grant | undefined
+  /** Set where the store serves files itself. Otherwise the gateway does. */
+  readonly urls?: UrlSigner
   /** Rejects when the store cannot be used at present. */
   probe(): Promise<void>
+  /** Whether anyone can read the files without a signed URL. */
+  isPublic?(): Promise<boolean>
+  close?(): void
 }
 
 const segment = (text: string): string => text.replace(/[^\w-]/g, '_').slice(0, 80)

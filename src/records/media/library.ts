@@ -3,8 +3,8 @@ import { setMaxListeners } from 'node:events'
 import { join } from 'node:path'
 import { Semaphore } from 'async-mutex'
 import type { Logger } from 'pino'
-import { badRequest, notFound, Refusal } from '../../platform/base/errors.js'
-import { HOUR } from '../../platform/base/time.js'
+import { badRequest, notFound, Refusal, SetupError } from '../../platform/base/errors.js'
+import { HOUR, SECOND, within } from '../../platform/base/time.js'
 import type { Timings } from '../../platform/base/timings.js'
 import { newId } from '../../platform/base/tokens.js'
 import type { Config } from '../../platform/config.js'
@@ -17,20 +17,21 @@ import { Collector } from './collector.js'
 import { Conversions } from './conversions.js'
 import { Downloads, type DownloadsOptions } from './downloads.js'
 import { Ffmpeg } from './ffmpeg.js'
-import { type FileStore, storeProblem } from './file-store.js'
+import { type FileStore, mediaIdIn } from './file-store.js'
 import { sniff } from './file-types.js'
+import { GatewayUrls } from './gateway-urls.js'
 import { previewLink } from './link-preview.js'
-import { LocalStore } from './local-store.js'
+import { healthOf, openStore } from './open-store.js'
 import { type FileRequest, OutgoingFiles } from './outgoing.js'
 import { MB, Scratch, saveLimited, type Workspace } from './scratch.js'
 import { type Arrival, type MediaLimits, Shelf } from './shelf.js'
-import { followLink, type SignedLink } from './stored-files.js'
+import { findStored, type SignedLink, type StoredFile } from './stored-files.js'
 import { type MediaSelection, Sweeper } from './sweeper.js'
 
 export type { Downloads, DownloadsOptions, FileRequest, MediaLimits }
 
 export interface LibraryOptions {
-  config: Pick<Config, 'media' | 'ffmpegPath'>
+  config: Pick<Config, 'media' | 'ffmpegPath' | 'proxies'>
   store: Store
   vault: Vault
   values: NamedValues
@@ -62,17 +63,12 @@ export interface StorageStatus {
   container: string
   reachable: boolean
   error?: string
+  warning?: string
 }
 
 const PARALLEL_DOWNLOADS = 8
-
-async function openStore({ config, values, publicUrl }: LibraryOptions, root: string): Promise<FileStore | undefined> {
-  const { storage, azureConnectionString = '', container } = config.media
-  if (storage === 'off') return undefined
-  if (storage === 'azure') return new (await import('./azure-store.js')).AzureStore(azureConnectionString, container)
-  const key = await values.getOrCreate('media_url_key', () => randomBytes(32).toString('hex'))
-  return new LocalStore(root, key, publicUrl)
-}
+/** So long start-up waits to hear whether a bucket is rightly named. */
+const CHECK_MS = 3 * SECOND
 
 /** Every file that passes through the gateway: uploads, the files of sends, and those of incoming messages. */
 export class MediaLibrary {
@@ -87,12 +83,25 @@ export class MediaLibrary {
     const collector = new Collector()
     // Beside the stored files, so that storing one is a rename. No name in the store begins with a dot.
     const scratch = await Scratch.open(join(root, '.incomplete', options.config.media.scratchName), collector)
-    return new MediaLibrary(options, await openStore(options, root), scratch, collector)
+    const key = await options.values.getOrCreate('media_url_key', () => randomBytes(32).toString('hex'))
+    const files = await openStore(options.config)
+    const checking = healthOf(files).then((health) => {
+      if (health.warning) options.log.warn(health.warning)
+      if (health.error) options.log.error(`The media store cannot be used at present: ${health.error}`)
+      return health
+    })
+    const health = options.config.media.s3 && (await within(CHECK_MS, checking))
+    if (health?.misconfigured) {
+      files?.close?.()
+      throw new SetupError(health.error)
+    }
+    return new MediaLibrary(options, files, new GatewayUrls(key, options.publicUrl), scratch, collector)
   }
 
   private constructor(
     private readonly options: LibraryOptions,
     private readonly files: FileStore | undefined,
+    private readonly ownUrls: GatewayUrls,
     private readonly scratch: Scratch,
     private readonly collector: Collector,
   ) {
@@ -109,29 +118,38 @@ export class MediaLibrary {
       conversions,
       limits,
       follow: (url) => this.follow(url),
+      find: (id) => this.find(id),
     })
   }
 
   /** A fresh URL for a row whose state is `stored`; other rows can have a name too. Empty with storage switched off. */
   urlOf({ blob_name }: { blob_name: string | null; mime_type?: string | null }): string {
     const expiresAt = Date.now() + this.options.config.media.urlTtlHours * HOUR
-    return (blob_name && this.files?.sign({ name: blob_name, expiresAt })) || ''
+    return blob_name && this.files ? (this.files.urls ?? this.ownUrls).sign({ name: blob_name, expiresAt }) : ''
   }
 
-  /** Undefined for a URL that `urlOf` did not make. */
-  follow(url: URL): Promise<SignedLink | undefined> {
-    return followLink(this.options.store, this.files, this.collector, url)
+  /** A URL on the gateway's own origin, whatever the store. */
+  ownUrlOf({ name }: StoredFile, lastsMs: number): string {
+    return this.ownUrls.sign({ name, expiresAt: Date.now() + lastsMs })
+  }
+
+  /** Undefined unless the file is in the store. */
+  async find(mediaId: string): Promise<StoredFile | undefined> {
+    return this.files && findStored(this.options.store, this.files, this.collector, mediaId)
+  }
+
+  /** Undefined for a URL that this gateway did not sign. */
+  async follow(url: URL): Promise<SignedLink | undefined> {
+    const grant = this.files && (this.files.urls?.verify(url) ?? this.ownUrls.verify(url))
+    if (!grant) return undefined
+    const file = await this.find(mediaIdIn(grant.name))
+    return { expired: grant.expiresAt <= Date.now(), file: file?.name === grant.name ? file : undefined }
   }
 
   async status(): Promise<StorageStatus> {
     const { storage, container } = this.options.config.media
-    const status = { enabled: Boolean(this.files), provider: storage, container }
-    try {
-      await this.files?.probe()
-      return { ...status, reachable: status.enabled }
-    } catch (error) {
-      return { ...status, reachable: false, error: storeProblem(error) }
-    }
+    const { reachable, error, warning } = await healthOf(this.files)
+    return { enabled: Boolean(this.files), provider: storage, container, reachable, error, warning }
   }
 
   /** A folder for temporary files, which the caller disposes of. */
@@ -173,8 +191,8 @@ export class MediaLibrary {
     }
   }
 
-  /** The quick check for a send that is queued. It fetches nothing. */
-  checkUrl(url: string, field = 'mediaUrl'): Promise<void> {
+  /** The quick check for a send that is queued. It fetches nothing. Gives the file, if the URL names a stored one. */
+  checkUrl(url: string, field = 'mediaUrl'): Promise<StoredFile | undefined> {
     return this.#outgoing.check(url, field)
   }
 
@@ -215,6 +233,7 @@ export class MediaLibrary {
   async close(): Promise<void> {
     this.#closing.abort()
     await this.#sweeper.stop()
+    this.files?.close?.()
   }
 
   async #keepUpload(shelf: Shelf, arrival: Arrival, fileName?: string): Promise<string> {

@@ -13,13 +13,15 @@ import { readablePicture } from './rare-pictures.js'
 import { MB, type Scratch, saveLimited, type Workspace } from './scratch.js'
 import type { MediaLimits } from './shelf.js'
 import { prepareSticker } from './stickers.js'
-import type { SignedLink } from './stored-files.js'
+import type { SignedLink, StoredFile } from './stored-files.js'
 import { prepareVideo } from './videos.js'
 import type { Workbench } from './workbench.js'
 
 export interface FileRequest {
   type: 'image' | 'video' | 'audio' | 'document' | 'sticker' | 'gif'
   url: string
+  /** The stored file that `url` named when the send was queued. It outlasts the URL and the key that signed it. */
+  storedId?: string
   /** The request's name for the file, unless that is `mediaUrl`. */
   field?: string
   mimeType?: string
@@ -28,6 +30,8 @@ export interface FileRequest {
   voiceNote?: boolean
 }
 
+type Source = Pick<FileRequest, 'url' | 'storedId'>
+
 export interface OutgoingContext {
   http: HttpClient
   scratch: Scratch
@@ -35,6 +39,7 @@ export interface OutgoingContext {
   conversions: Conversions
   limits(): MediaLimits
   follow(url: URL): Promise<SignedLink | undefined>
+  find(mediaId: string): Promise<StoredFile | undefined>
 }
 
 /** Pictures are decoded in memory, so they have a limit of their own. */
@@ -64,18 +69,19 @@ async function* reading(body: Readable, field: string): AsyncIterable<Buffer> {
 export class OutgoingFiles {
   constructor(private readonly context: OutgoingContext) {}
 
-  async check(address: string, field: string): Promise<void> {
+  async check(address: string, field: string): Promise<StoredFile | undefined> {
     const link = await this.context.follow(parseUrl(address, field))
-    if (!link) return this.context.http.check(address, field)
+    if (!link) return void (await this.context.http.check(address, field))
     if (!link.file) throw gone(field)
     if (link.expired) throw expired(field)
+    return link.file
   }
 
   prepare(request: FileRequest, tenantId: string): Promise<{ file: OutgoingFile; dispose(): Promise<void> }> {
-    const { type, url, field = 'mediaUrl' } = request
+    const { type, field = 'mediaUrl' } = request
     return this.#inWorkspace(async (workspace) => {
       const path = workspace.path('source')
-      const origin = await this.#fetch(url, field, tenantId, path, type === 'image' || type === 'sticker')
+      const origin = await this.#fetch(request, field, tenantId, path, type === 'image' || type === 'sticker')
       const bench = this.#bench(workspace, tenantId)
       const converters: Record<FileRequest['type'], () => Promise<OutgoingFile>> = {
         image: () => this.#asPicture(path, bench, (picture) => prepareImage(picture, workspace)),
@@ -93,7 +99,7 @@ export class OutgoingFiles {
   preparePicture(url: string, tenantId: string, field: string): Promise<{ path: string; dispose(): Promise<void> }> {
     return this.#inWorkspace(async (workspace) => {
       const path = workspace.path('source')
-      await this.#fetch(url, field, tenantId, path, true)
+      await this.#fetch({ url }, field, tenantId, path, true)
       const squaring = this.#asPicture(path, this.#bench(workspace, tenantId), (picture) =>
         prepareProfilePicture(picture, field, workspace),
       )
@@ -121,14 +127,14 @@ export class OutgoingFiles {
     }
   }
 
-  async #fetch(address: string, field: string, tenantId: string, path: string, picture: boolean): Promise<Origin> {
+  async #fetch(source: Source, field: string, tenantId: string, path: string, picture: boolean): Promise<Origin> {
     const { maxMediaSizeMB } = this.context.limits()
     const asPicture = picture && MAX_PICTURE_MB < maxMediaSizeMB
     const maxMB = asPicture ? MAX_PICTURE_MB : maxMediaSizeMB
     const hint = asPicture ? 'A larger picture can be sent as a document.' : 'The operator can raise maxMediaSizeMB.'
     const tooLarge = () => badRequest('media_too_large', `${field} is larger than the limit of ${maxMB} MB`, hint)
 
-    const { body, size = 0, ...origin } = await this.#open(address, field, tenantId)
+    const { body, size = 0, ...origin } = await this.#open(source, field, tenantId)
     // It may fail while the file is being opened; reading it then throws that error.
     body.on('error', () => {})
     try {
@@ -136,15 +142,15 @@ export class OutgoingFiles {
       if (!(await saveLimited(reading(body, field), path, maxMB * MB, tooLarge))) {
         throw invalidField(field, 'leads to an empty file')
       }
-      return { ...origin, asked: parseUrl(address, field) }
+      return { ...origin, asked: parseUrl(source.url, field) }
     } finally {
       discard(body)
     }
   }
 
-  async #open(address: string, field: string, tenantId: string): Promise<Download> {
+  async #open({ url: address, storedId }: Source, field: string, tenantId: string): Promise<Download> {
     const url = parseUrl(address, field)
-    const link = await this.context.follow(url)
+    const link = storedId ? { expired: false, file: await this.context.find(storedId) } : await this.context.follow(url)
     if (!link) return this.context.http.download(address, field)
     const { file } = link
     if (!file) throw gone(field)

@@ -1,11 +1,13 @@
 import type { Readable } from 'node:stream'
 import type { Store } from '../../platform/db/store.js'
 import type { Collector } from './collector.js'
-import { type ByteRange, type FileStore, mediaIdIn } from './file-store.js'
+import type { ByteRange, FileStore } from './file-store.js'
 
 export interface StoredFile {
+  id: string
   name: string
   tenantId: string
+  instanceId: string | null
   mimeType: string
   /** The name that it was uploaded under. */
   fileName?: string
@@ -19,32 +21,28 @@ export interface SignedLink {
   file?: StoredFile
 }
 
-/** Undefined for any URL that this gateway did not sign. */
-export async function followLink(
+export async function findStored(
   store: Store,
-  files: FileStore | undefined,
+  files: FileStore,
   collector: Collector,
-  url: URL,
-): Promise<SignedLink | undefined> {
-  const grant = files?.verify(url)
-  if (!files || !grant) return undefined
-  const { name } = grant
+  id: string,
+): Promise<StoredFile | undefined> {
   const row = await store.db
     .selectFrom('media')
-    .select(['tenant_id', 'mime_type', 'file_name', 'size'])
-    .where('id', '=', mediaIdIn(name))
-    .where('blob_name', '=', name)
+    .select(['blob_name', 'tenant_id', 'instance_id', 'mime_type', 'file_name', 'size'])
+    .where('id', '=', id)
     .where('state', '=', 'stored')
     .executeTakeFirst()
+  const name = row?.blob_name
+  if (!name) return undefined
   return {
-    expired: grant.expiresAt <= Date.now(),
-    file: row && {
-      name,
-      tenantId: row.tenant_id,
-      mimeType: row.mime_type ?? 'application/octet-stream',
-      fileName: row.file_name ?? undefined,
-      size: row.size ?? 0,
-      read: async (range) => (await files.read(name, range))?.once('close', collector.watch()),
-    },
+    id,
+    name,
+    tenantId: row.tenant_id,
+    instanceId: row.instance_id,
+    mimeType: row.mime_type ?? 'application/octet-stream',
+    fileName: row.file_name ?? undefined,
+    size: row.size ?? 0,
+    read: async (range) => (await files.read(name, range))?.once('close', collector.watch()),
   }
 }

@@ -1,4 +1,5 @@
 import { BehaviourSettings } from './behaviour'
+import { ChatwootSettings } from './chatwoot'
 import { GeneralSettings } from './general'
 import { HandoffSettings } from './handoff'
 import { LimitSettings } from './limits'
@@ -12,6 +13,7 @@ export const Settings = () => (
       <WebhookSettings />
       <BehaviourSettings />
       <HandoffSettings />
+      <ChatwootSettings />
     </div>
     <div class="stack">
       <GeneralSettings />

@@ -11,6 +11,7 @@ import type { FileBody, SendBody } from '../send-body.js'
 export interface FileSource {
   url: string
   base64?: string
+  storedId?: string
   /** The request's name for it, unless that is `mediaUrl`. */
   field?: string
 }
