@@ -68,6 +68,7 @@ tags:
   - name: Topics
     description: Rules from keyword to topic, which sort live and imported messages.
   - { name: Chatwoot, description: Answer a number's chats in a Chatwoot inbox. }
+  - { name: Cloud API, description: "The routes of Meta's Cloud API, for bots that were written for it." }
 
 # /docs hides a tag that is in no group.
 x-tagGroups:
@@ -76,7 +77,7 @@ x-tagGroups:
   - { name: Receiving, tags: [Webhook payloads, Webhooks, Subscriptions, Deliveries, Handoff] }
   - { name: Conversations, tags: [Chats, Staff, Contacts, Groups, Calls, Labels, Topics, Archive] }
   - { name: WhatsApp account, tags: [Profile, Privacy] }
-  - { name: Other products, tags: [Chatwoot] }
+  - { name: Other products, tags: [Chatwoot, Cloud API] }
   - { name: Administration, tags: [Tenants, Keys, System] }
 
 # OpenAPI 3.0 has no `webhooks`. Scalar and Redoc read this in its place.
@@ -160,6 +161,50 @@ x-webhooks:
                 }
       responses:
         "200": { description: Any 2xx counts as delivered. The body is ignored. }
+  cloud:
+    post:
+      tags: [Webhook payloads]
+      summary: A message or status in Meta's shape
+      description: Posted to each subscription with the format `cloud-api`, one message or status to a call.
+      security: []
+      parameters:
+        - {
+            name: X-Hub-Signature-256,
+            in: header,
+            required: true,
+            description: "`sha256=` and the body's HMAC under the subscription's secret.",
+            schema: { type: string },
+          }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [object, entry]
+              properties: { object: { type: string }, entry: { type: array, items: { type: object } } }
+            example:
+              object: whatsapp_business_account
+              entry:
+                - id: "447700900001"
+                  changes:
+                    - field: messages
+                      value:
+                        messaging_product: whatsapp
+                        metadata: { display_phone_number: "447700900001", phone_number_id: "447700900001" }
+                        contacts: [{ wa_id: "447700900002", profile: { name: Sam } }]
+                        messages:
+                          [
+                            {
+                              id: 3EB0C767D26A1D5B8F21,
+                              from: "447700900002",
+                              timestamp: "1772443800",
+                              type: text,
+                              text: { body: Hello },
+                            },
+                          ]
+      responses:
+        "200": { description: Any 2xx counts as delivered. The body is not read. }
   alert:
     post:
       tags: [Webhook payloads]
@@ -1591,6 +1636,8 @@ paths:
                 enabled: { type: boolean }
                 includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
                 followRedirects: { $ref: "#/components/schemas/FollowRedirects" }
+                format: { $ref: "#/components/schemas/SubscriptionFormat" }
+                verifyToken: { $ref: "#/components/schemas/VerifyToken" }
             example: { url: https://crm.example.com/events, events: [message.received, message.status] }
       responses:
         "201":
@@ -1656,6 +1703,8 @@ paths:
                 enabled: { type: boolean }
                 includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
                 followRedirects: { $ref: "#/components/schemas/FollowRedirects" }
+                format: { $ref: "#/components/schemas/SubscriptionFormat" }
+                verifyToken: { $ref: "#/components/schemas/VerifyToken" }
             example: { enabled: false }
       responses:
         "200":
@@ -6638,11 +6687,176 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
 
+  /cloud/{version}/{phoneId}/messages:
+    parameters:
+      - { $ref: "#/components/parameters/cloudVersion" }
+      - { $ref: "#/components/parameters/phoneId" }
+    post:
+      operationId: cloudSend
+      tags: [Cloud API]
+      summary: Send, or mark as read
+      description: A send is queued and answered at once. One that a rule refuses later comes as a `failed` status.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/CloudMessage" }
+            example:
+              { messaging_product: whatsapp, to: "447700900002", type: text, text: { body: Your table is booked. } }
+      responses:
+        "200":
+          description: The answer, in Meta's shape.
+          content: { application/json: { schema: { $ref: "#/components/schemas/CloudSent" } } }
+        4XX: { $ref: "#/components/responses/CloudError" }
+        5XX: { $ref: "#/components/responses/CloudError" }
+  /cloud/{version}/{phoneId}/media:
+    parameters:
+      - { $ref: "#/components/parameters/cloudVersion" }
+      - { $ref: "#/components/parameters/phoneId" }
+    post:
+      operationId: cloudUpload
+      tags: [Cloud API]
+      summary: Upload a file
+      description: Its id can be sent in place of a link.
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              required: [file]
+              properties:
+                file: { type: string, format: binary }
+                type: { type: string, description: The file's MIME type. }
+      responses:
+        "200":
+          description: The answer, in Meta's shape.
+          content: { application/json: { schema: { $ref: "#/components/schemas/CloudUploaded" } } }
+        4XX: { $ref: "#/components/responses/CloudError" }
+        5XX: { $ref: "#/components/responses/CloudError" }
+  /cloud/{version}/{objectId}:
+    parameters:
+      - { $ref: "#/components/parameters/cloudVersion" }
+      - {
+          name: objectId,
+          in: path,
+          required: true,
+          description: "A media id, or a linked number in digits.",
+          schema: { type: string },
+        }
+    get:
+      operationId: cloudGetObject
+      tags: [Cloud API]
+      summary: Look up a file or a number
+      description: A file's `url` is on this gateway, lasts five minutes and works with or without the token.
+      responses:
+        "200":
+          description: The answer, in Meta's shape.
+          content: { application/json: { schema: { $ref: "#/components/schemas/CloudObject" } } }
+        4XX: { $ref: "#/components/responses/CloudError" }
+        5XX: { $ref: "#/components/responses/CloudError" }
+    delete:
+      operationId: cloudDeleteMedia
+      tags: [Cloud API]
+      summary: Delete a file
+      description: A message that still waits in the queue with this file then fails.
+      responses:
+        "200":
+          description: The answer, in Meta's shape.
+          content: { application/json: { schema: { $ref: "#/components/schemas/CloudDone" } } }
+        4XX: { $ref: "#/components/responses/CloudError" }
+        5XX: { $ref: "#/components/responses/CloudError" }
+  /cloud/{version}/{phoneId}/phone_numbers:
+    parameters:
+      - { $ref: "#/components/parameters/cloudVersion" }
+      - { $ref: "#/components/parameters/phoneId" }
+    get:
+      operationId: cloudListNumbers
+      tags: [Cloud API]
+      summary: List an account's numbers
+      description: Each number is an account of its own, so there is one.
+      responses:
+        "200":
+          description: The answer, in Meta's shape.
+          content: { application/json: { schema: { $ref: "#/components/schemas/CloudNumbers" } } }
+        4XX: { $ref: "#/components/responses/CloudError" }
+        5XX: { $ref: "#/components/responses/CloudError" }
+  /cloud/{version}/{phoneId}/message_templates:
+    parameters:
+      - { $ref: "#/components/parameters/cloudVersion" }
+      - { $ref: "#/components/parameters/phoneId" }
+    get:
+      operationId: cloudListTemplates
+      tags: [Cloud API]
+      summary: List templates
+      description: All of them, in one page.
+      parameters:
+        - { name: name, in: query, schema: { type: string, maxLength: 512 } }
+        - { name: language, in: query, schema: { type: string, maxLength: 16 } }
+      responses:
+        "200":
+          description: The answer, in Meta's shape.
+          content: { application/json: { schema: { $ref: "#/components/schemas/CloudTemplates" } } }
+        4XX: { $ref: "#/components/responses/CloudError" }
+        5XX: { $ref: "#/components/responses/CloudError" }
+    post:
+      operationId: cloudCreateTemplate
+      tags: [Cloud API]
+      summary: Create a template
+      description: It is stored here and can be sent at once. Meta does not see it.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, language, components]
+              properties:
+                name: { type: string, pattern: "^[a-z0-9_]+$", maxLength: 512 }
+                language: { type: string, minLength: 2, maxLength: 16 }
+                category: { type: string, maxLength: 32 }
+                components: { type: array, maxItems: 4, items: { $ref: "#/components/schemas/CloudComponent" } }
+            example:
+              {
+                name: order_ready,
+                language: en,
+                category: UTILITY,
+                components: [{ type: BODY, text: "Order {{1}} is ready." }],
+              }
+      responses:
+        "200":
+          description: The answer, in Meta's shape.
+          content: { application/json: { schema: { $ref: "#/components/schemas/CloudTemplateMade" } } }
+        4XX: { $ref: "#/components/responses/CloudError" }
+        5XX: { $ref: "#/components/responses/CloudError" }
+    delete:
+      operationId: cloudDeleteTemplate
+      tags: [Cloud API]
+      summary: Delete a template
+      description: In every language, or with `hsm_id` in one.
+      parameters:
+        - { name: name, in: query, required: true, schema: { type: string, maxLength: 512 } }
+        - { name: hsm_id, in: query, schema: { type: string, maxLength: 32 } }
+      responses:
+        "200":
+          description: The answer, in Meta's shape.
+          content: { application/json: { schema: { $ref: "#/components/schemas/CloudDone" } } }
+        4XX: { $ref: "#/components/responses/CloudError" }
+        5XX: { $ref: "#/components/responses/CloudError" }
+
 components:
   securitySchemes:
     ApiKeyAuth: { type: apiKey, in: header, name: X-API-Key }
     BearerAuth: { type: http, scheme: bearer }
   parameters:
+    cloudVersion:
+      { name: version, in: path, required: true, description: "Any, such as `v24.0`.", schema: { type: string } }
+    phoneId:
+      name: phoneId
+      in: path
+      required: true
+      description: The linked number in digits. It stands for both the phone number id and the business account id.
+      schema: { type: string }
     instanceId:
       name: instanceId
       in: path
@@ -6778,6 +6992,24 @@ components:
       description: The id of a label.
       schema: { type: string, maxLength: 128 }
   responses:
+    CloudError:
+      description: A refusal, in Meta's shape and with Meta's codes.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [error]
+            properties:
+              error:
+                type: object
+                required: [message, type, code]
+                properties:
+                  message: { type: string }
+                  type: { type: string }
+                  code: { type: integer }
+                  error_data:
+                    { type: object, properties: { messaging_product: { type: string }, details: { type: string } } }
+                  fbtrace_id: { type: string, description: The request's id in the gateway's log. }
     BadRequest:
       description: The request cannot be carried out as it is. The error names the field or cause.
       content: { application/json: { schema: { $ref: "#/components/schemas/Error" } } }
@@ -6889,7 +7121,11 @@ components:
         connectedAt: { type: string, nullable: true, format: date-time }
         disconnectReason: { $ref: "#/components/schemas/DisconnectReason" }
         webhookUrl: { type: string, description: Empty when the instance has none of its own. }
-        hasBot: { type: boolean, description: "Whether it has an instance webhook, its own or the default one." }
+        hasBot:
+          {
+            type: boolean,
+            description: "Whether it has an instance webhook, its own or the default one, or a `cloud-api` subscription to its messages.",
+          }
         behaviorSettings: { $ref: "#/components/schemas/BehaviorSettings" }
         antiBanSettings: { $ref: "#/components/schemas/AntiBanSettings" }
         antiBanHealth: { $ref: "#/components/schemas/AntiBanHealth" }
@@ -8738,7 +8974,16 @@ components:
         enabled: { type: boolean }
         includeRaw: { type: boolean, description: Add the whole message as `data.raw` to events that show one. }
         followRedirects: { $ref: "#/components/schemas/FollowRedirects" }
+        format: { $ref: "#/components/schemas/SubscriptionFormat" }
         createdAt: { type: string, format: date-time }
+    SubscriptionFormat:
+      type: string
+      enum: [events, cloud-api]
+      description: "`events`, the default, posts each `Event`. `cloud-api` posts messages and statuses as Meta's Cloud API does. It cannot be changed later."
+    VerifyToken:
+      type: string
+      maxLength: 512
+      description: For the format `cloud-api`. The URL must pass Meta's challenge with this token whenever either is saved. It is never shown again, and an empty one removes it.
     Delivery:
       type: object
       required: [id, endpoint, event, chatJid, state, attempts, tries, nextAttemptAt, createdAt]
@@ -9239,7 +9484,11 @@ components:
         linked: { type: boolean }
         connectedPhone: { type: string, nullable: true }
         paused: { type: boolean, description: Whether sending is paused. }
-        hasBot: { type: boolean, description: "Whether it has an instance webhook, its own or the default one." }
+        hasBot:
+          {
+            type: boolean,
+            description: "Whether it has an instance webhook, its own or the default one, or a `cloud-api` subscription to its messages.",
+          }
     ApiKey:
       type: object
       required:
@@ -10357,3 +10606,232 @@ components:
         success: { type: boolean }
         queued: { type: integer }
         complete: { type: boolean, description: "False when there were more than 5,000, and the oldest were left out." }
+    CloudFile:
+      type: object
+      properties:
+        id: { type: string, maxLength: 64 }
+        link: { type: string, maxLength: 4096 }
+        caption: { type: string, maxLength: 1024 }
+        filename: { type: string, maxLength: 255 }
+        voice: { type: boolean }
+    CloudLocation:
+      type: object
+      required: [latitude, longitude]
+      properties:
+        latitude: { type: number, minimum: -90, maximum: 90 }
+        longitude: { type: number, minimum: -180, maximum: 180 }
+        name: { type: string, maxLength: 1000 }
+        address: { type: string, maxLength: 1000 }
+    CloudFilling:
+      type: object
+      required: [type]
+      properties:
+        type: { type: string, description: "`header`, `body` or `button`." }
+        index: { type: integer, description: "Which button, from 0." }
+        parameters:
+          type: array
+          maxItems: 100
+          items:
+            type: object
+            properties:
+              parameter_name: { type: string }
+              text: { anyOf: [{ type: string, maxLength: 1024 }, { type: number }] }
+              payload: { type: string, maxLength: 256 }
+              coupon_code: { type: string, maxLength: 64 }
+              currency: { type: object, properties: { fallback_value: { type: string, maxLength: 256 } } }
+              date_time: { type: object, properties: { fallback_value: { type: string, maxLength: 256 } } }
+              image: { $ref: "#/components/schemas/CloudFile" }
+              video: { $ref: "#/components/schemas/CloudFile" }
+              document: { $ref: "#/components/schemas/CloudFile" }
+              location: { $ref: "#/components/schemas/CloudLocation" }
+    CloudInteractive:
+      type: object
+      required: [type]
+      properties:
+        type: { type: string, maxLength: 64, description: "`button`, `list` or `cta_url`." }
+        header:
+          type: object
+          properties:
+            type: { type: string, enum: [text, image, video, document] }
+            text: { type: string, maxLength: 60 }
+            image: { $ref: "#/components/schemas/CloudFile" }
+            video: { $ref: "#/components/schemas/CloudFile" }
+            document: { $ref: "#/components/schemas/CloudFile" }
+        body: { type: object, properties: { text: { type: string, maxLength: 4096 } } }
+        footer: { type: object, properties: { text: { type: string, maxLength: 60 } } }
+        action:
+          type: object
+          properties:
+            buttons:
+              type: array
+              maxItems: 3
+              items:
+                type: object
+                required: [reply]
+                properties:
+                  reply:
+                    type: object
+                    required: [id, title]
+                    properties:
+                      { id: { type: string, maxLength: 256 }, title: { type: string, minLength: 1, maxLength: 20 } }
+            button: { type: string, maxLength: 20 }
+            sections:
+              type: array
+              maxItems: 10
+              items:
+                type: object
+                required: [rows]
+                properties:
+                  title: { type: string, maxLength: 24 }
+                  rows:
+                    type: array
+                    maxItems: 10
+                    items:
+                      type: object
+                      required: [id, title]
+                      properties:
+                        id: { type: string, maxLength: 200 }
+                        title: { type: string, minLength: 1, maxLength: 24 }
+                        description: { type: string, maxLength: 72 }
+            parameters:
+              type: object
+              properties: { display_text: { type: string, maxLength: 20 }, url: { type: string, maxLength: 2048 } }
+    CloudMessage:
+      type: object
+      required: [messaging_product]
+      properties:
+        messaging_product: { type: string, enum: [whatsapp] }
+        to:
+          {
+            anyOf: [{ type: string, maxLength: 140 }, { type: integer }],
+            description: A phone number with its country code.,
+          }
+        recipient:
+          {
+            type: string,
+            maxLength: 140,
+            description: "In place of `to`, the `from_user_id` of someone whose number is hidden.",
+          }
+        recipient_type: { type: string, maxLength: 32 }
+        type:
+          { type: string, maxLength: 64, description: The name of the field that holds the content. By default `text`. }
+        context: { type: object, properties: { message_id: { type: string, maxLength: 256 } } }
+        text:
+          type: object
+          required: [body]
+          properties: { body: { type: string, minLength: 1, maxLength: 4096 }, preview_url: { type: boolean } }
+        image: { $ref: "#/components/schemas/CloudFile" }
+        video: { $ref: "#/components/schemas/CloudFile" }
+        audio: { $ref: "#/components/schemas/CloudFile" }
+        document: { $ref: "#/components/schemas/CloudFile" }
+        sticker: { $ref: "#/components/schemas/CloudFile" }
+        location: { $ref: "#/components/schemas/CloudLocation" }
+        contacts:
+          type: array
+          maxItems: 20
+          items:
+            type: object
+            required: [name]
+            properties:
+              name:
+                {
+                  type: object,
+                  required: [formatted_name],
+                  properties: { formatted_name: { type: string, minLength: 1, maxLength: 256 } },
+                }
+              phones:
+                type: array
+                items:
+                  {
+                    type: object,
+                    properties: { phone: { type: string, maxLength: 64 }, wa_id: { type: string, maxLength: 64 } },
+                  }
+        reaction:
+          type: object
+          required: [message_id]
+          properties: { message_id: { type: string, maxLength: 256 }, emoji: { type: string, maxLength: 32 } }
+        interactive: { $ref: "#/components/schemas/CloudInteractive" }
+        template:
+          type: object
+          required: [name, language]
+          properties:
+            name: { type: string, minLength: 1, maxLength: 512 }
+            language:
+              { type: object, required: [code], properties: { code: { type: string, minLength: 2, maxLength: 16 } } }
+            components: { type: array, maxItems: 20, items: { $ref: "#/components/schemas/CloudFilling" } }
+        status: { type: string, enum: [read], description: "Marks `message_id` as read, and sends nothing." }
+        message_id: { type: string, maxLength: 256 }
+        typing_indicator: { type: object, properties: { type: { type: string } } }
+    CloudSent:
+      type: object
+      properties:
+        messaging_product: { type: string }
+        contacts:
+          type: array
+          items:
+            {
+              type: object,
+              properties: { input: { type: string }, wa_id: { type: string }, user_id: { type: string } },
+            }
+        messages: { type: array, items: { type: object, properties: { id: { type: string } } } }
+        success: { type: boolean, description: "The whole answer to `status: read`." }
+    CloudUploaded: { type: object, required: [id], properties: { id: { type: string } } }
+    CloudDone: { type: object, required: [success], properties: { success: { type: boolean } } }
+    CloudObject:
+      type: object
+      required: [id]
+      properties:
+        id: { type: string }
+        display_phone_number: { type: string }
+        verified_name: { type: string, description: The instance's name. Nobody has verified it. }
+        status: { type: string }
+        quality_rating: { type: string }
+        messaging_product: { type: string }
+        url: { type: string }
+        mime_type: { type: string }
+        sha256: { type: string }
+        file_size: { type: integer }
+    CloudNumbers:
+      type: object
+      required: [data]
+      properties: { data: { type: array, items: { $ref: "#/components/schemas/CloudObject" } } }
+    CloudComponent:
+      type: object
+      required: [type]
+      properties:
+        type: { type: string, maxLength: 32, description: "`HEADER`, `BODY`, `FOOTER` or `BUTTONS`." }
+        format: { type: string, maxLength: 32 }
+        text: { type: string, maxLength: 1024 }
+        buttons:
+          type: array
+          maxItems: 10
+          items:
+            type: object
+            required: [type]
+            properties:
+              type: { type: string, maxLength: 32 }
+              text: { type: string, maxLength: 25 }
+              url: { type: string, maxLength: 2000 }
+              phone_number: { type: string, maxLength: 20 }
+    CloudTemplateMade:
+      type: object
+      required: [id, status, category]
+      properties: { id: { type: string }, status: { type: string }, category: { type: string } }
+    CloudTemplates:
+      type: object
+      required: [data, paging]
+      properties:
+        data:
+          type: array
+          items:
+            type: object
+            properties:
+              id: { type: string }
+              name: { type: string }
+              language: { type: string }
+              status: { type: string }
+              category: { type: string }
+              components: { type: array, items: { $ref: "#/components/schemas/CloudComponent" } }
+        paging:
+          type: object
+          properties: { cursors: { type: object, properties: { before: { type: string }, after: { type: string } } } }

@@ -3901,6 +3901,143 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/cloud/{version}/{phoneId}/messages": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Send, or mark as read
+         * @description A send is queued and answered at once. One that a rule refuses later comes as a `failed` status.
+         */
+        post: operations["cloudSend"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/cloud/{version}/{phoneId}/media": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Upload a file
+         * @description Its id can be sent in place of a link.
+         */
+        post: operations["cloudUpload"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/cloud/{version}/{objectId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description A media id, or a linked number in digits. */
+                objectId: string;
+            };
+            cookie?: never;
+        };
+        /**
+         * Look up a file or a number
+         * @description A file's `url` is on this gateway, lasts five minutes and works with or without the token.
+         */
+        get: operations["cloudGetObject"];
+        put?: never;
+        post?: never;
+        /**
+         * Delete a file
+         * @description A message that still waits in the queue with this file then fails.
+         */
+        delete: operations["cloudDeleteMedia"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/cloud/{version}/{phoneId}/phone_numbers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        /**
+         * List an account's numbers
+         * @description Each number is an account of its own, so there is one.
+         */
+        get: operations["cloudListNumbers"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/cloud/{version}/{phoneId}/message_templates": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        /**
+         * List templates
+         * @description All of them, in one page.
+         */
+        get: operations["cloudListTemplates"];
+        put?: never;
+        /**
+         * Create a template
+         * @description It is stored here and can be sent at once. Meta does not see it.
+         */
+        post: operations["cloudCreateTemplate"];
+        /**
+         * Delete a template
+         * @description In every language, or with `hsm_id` in one.
+         */
+        delete: operations["cloudDeleteTemplate"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -3975,7 +4112,7 @@ export interface components {
             disconnectReason: components["schemas"]["DisconnectReason"];
             /** @description Empty when the instance has none of its own. */
             webhookUrl: string;
-            /** @description Whether it has an instance webhook, its own or the default one. */
+            /** @description Whether it has an instance webhook, its own or the default one, or a `cloud-api` subscription to its messages. */
             hasBot: boolean;
             behaviorSettings: components["schemas"]["BehaviorSettings"];
             antiBanSettings: components["schemas"]["AntiBanSettings"];
@@ -5371,9 +5508,17 @@ export interface components {
             /** @description Add the whole message as `data.raw` to events that show one. */
             includeRaw?: boolean;
             followRedirects?: components["schemas"]["FollowRedirects"];
+            format?: components["schemas"]["SubscriptionFormat"];
             /** Format: date-time */
             createdAt: string;
         };
+        /**
+         * @description `events`, the default, posts each `Event`. `cloud-api` posts messages and statuses as Meta's Cloud API does. It cannot be changed later.
+         * @enum {string}
+         */
+        SubscriptionFormat: "events" | "cloud-api";
+        /** @description For the format `cloud-api`. The URL must pass Meta's challenge with this token whenever either is saved. It is never shown again, and an empty one removes it. */
+        VerifyToken: string;
         Delivery: {
             /** @description Sent as `webhook-id`, the same on every try. */
             id: string;
@@ -5758,7 +5903,7 @@ export interface components {
             connectedPhone: string | null;
             /** @description Whether sending is paused. */
             paused: boolean;
-            /** @description Whether it has an instance webhook, its own or the default one. */
+            /** @description Whether it has an instance webhook, its own or the default one, or a `cloud-api` subscription to its messages. */
             hasBot: boolean;
         };
         ApiKey: {
@@ -6584,8 +6729,225 @@ export interface components {
             /** @description False when there were more than 5,000, and the oldest were left out. */
             complete: boolean;
         };
+        CloudFile: {
+            id?: string;
+            link?: string;
+            caption?: string;
+            filename?: string;
+            voice?: boolean;
+        };
+        CloudLocation: {
+            latitude: number;
+            longitude: number;
+            name?: string;
+            address?: string;
+        };
+        CloudFilling: {
+            /** @description `header`, `body` or `button`. */
+            type: string;
+            /** @description Which button, from 0. */
+            index?: number;
+            parameters?: {
+                parameter_name?: string;
+                text?: string | number;
+                payload?: string;
+                coupon_code?: string;
+                currency?: {
+                    fallback_value?: string;
+                };
+                date_time?: {
+                    fallback_value?: string;
+                };
+                image?: components["schemas"]["CloudFile"];
+                video?: components["schemas"]["CloudFile"];
+                document?: components["schemas"]["CloudFile"];
+                location?: components["schemas"]["CloudLocation"];
+            }[];
+        };
+        CloudInteractive: {
+            /** @description `button`, `list` or `cta_url`. */
+            type: string;
+            header?: {
+                /** @enum {string} */
+                type?: "text" | "image" | "video" | "document";
+                text?: string;
+                image?: components["schemas"]["CloudFile"];
+                video?: components["schemas"]["CloudFile"];
+                document?: components["schemas"]["CloudFile"];
+            };
+            body?: {
+                text?: string;
+            };
+            footer?: {
+                text?: string;
+            };
+            action?: {
+                buttons?: {
+                    reply: {
+                        id: string;
+                        title: string;
+                    };
+                }[];
+                button?: string;
+                sections?: {
+                    title?: string;
+                    rows: {
+                        id: string;
+                        title: string;
+                        description?: string;
+                    }[];
+                }[];
+                parameters?: {
+                    display_text?: string;
+                    url?: string;
+                };
+            };
+        };
+        CloudMessage: {
+            /** @enum {string} */
+            messaging_product: "whatsapp";
+            /** @description A phone number with its country code. */
+            to?: string | number;
+            /** @description In place of `to`, the `from_user_id` of someone whose number is hidden. */
+            recipient?: string;
+            recipient_type?: string;
+            /** @description The name of the field that holds the content. By default `text`. */
+            type?: string;
+            context?: {
+                message_id?: string;
+            };
+            text?: {
+                body: string;
+                preview_url?: boolean;
+            };
+            image?: components["schemas"]["CloudFile"];
+            video?: components["schemas"]["CloudFile"];
+            audio?: components["schemas"]["CloudFile"];
+            document?: components["schemas"]["CloudFile"];
+            sticker?: components["schemas"]["CloudFile"];
+            location?: components["schemas"]["CloudLocation"];
+            contacts?: {
+                name: {
+                    formatted_name: string;
+                };
+                phones?: {
+                    phone?: string;
+                    wa_id?: string;
+                }[];
+            }[];
+            reaction?: {
+                message_id: string;
+                emoji?: string;
+            };
+            interactive?: components["schemas"]["CloudInteractive"];
+            template?: {
+                name: string;
+                language: {
+                    code: string;
+                };
+                components?: components["schemas"]["CloudFilling"][];
+            };
+            /**
+             * @description Marks `message_id` as read, and sends nothing.
+             * @enum {string}
+             */
+            status?: "read";
+            message_id?: string;
+            typing_indicator?: {
+                type?: string;
+            };
+        };
+        CloudSent: {
+            messaging_product?: string;
+            contacts?: {
+                input?: string;
+                wa_id?: string;
+                user_id?: string;
+            }[];
+            messages?: {
+                id?: string;
+            }[];
+            /** @description The whole answer to `status: read`. */
+            success?: boolean;
+        };
+        CloudUploaded: {
+            id: string;
+        };
+        CloudDone: {
+            success: boolean;
+        };
+        CloudObject: {
+            id: string;
+            display_phone_number?: string;
+            /** @description The instance's name. Nobody has verified it. */
+            verified_name?: string;
+            status?: string;
+            quality_rating?: string;
+            messaging_product?: string;
+            url?: string;
+            mime_type?: string;
+            sha256?: string;
+            file_size?: number;
+        };
+        CloudNumbers: {
+            data: components["schemas"]["CloudObject"][];
+        };
+        CloudComponent: {
+            /** @description `HEADER`, `BODY`, `FOOTER` or `BUTTONS`. */
+            type: string;
+            format?: string;
+            text?: string;
+            buttons?: {
+                type: string;
+                text?: string;
+                url?: string;
+                phone_number?: string;
+            }[];
+        };
+        CloudTemplateMade: {
+            id: string;
+            status: string;
+            category: string;
+        };
+        CloudTemplates: {
+            data: {
+                id?: string;
+                name?: string;
+                language?: string;
+                status?: string;
+                category?: string;
+                components?: components["schemas"]["CloudComponent"][];
+            }[];
+            paging: {
+                cursors?: {
+                    before?: string;
+                    after?: string;
+                };
+            };
+        };
     };
     responses: {
+        /** @description A refusal, in Meta's shape and with Meta's codes. */
+        CloudError: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/json": {
+                    error: {
+                        message: string;
+                        type: string;
+                        code: number;
+                        error_data?: {
+                            messaging_product?: string;
+                            details?: string;
+                        };
+                        /** @description The request's id in the gateway's log. */
+                        fbtrace_id?: string;
+                    };
+                };
+            };
+        };
         /** @description The request cannot be carried out as it is. The error names the field or cause. */
         BadRequest: {
             headers: {
@@ -6642,6 +7004,10 @@ export interface components {
         };
     };
     parameters: {
+        /** @description Any, such as `v24.0`. */
+        cloudVersion: string;
+        /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+        phoneId: string;
         /** @description The id of an instance. */
         instanceId: string;
         /** @description A WhatsApp message id. */
@@ -8457,6 +8823,8 @@ export interface operations {
                     /** @description Add the whole message as `data.raw` to events that show one. */
                     includeRaw?: boolean;
                     followRedirects?: components["schemas"]["FollowRedirects"];
+                    format?: components["schemas"]["SubscriptionFormat"];
+                    verifyToken?: components["schemas"]["VerifyToken"];
                 };
             };
         };
@@ -8538,6 +8906,8 @@ export interface operations {
                     /** @description Add the whole message as `data.raw` to events that show one. */
                     includeRaw?: boolean;
                     followRedirects?: components["schemas"]["FollowRedirects"];
+                    format?: components["schemas"]["SubscriptionFormat"];
+                    verifyToken?: components["schemas"]["VerifyToken"];
                 };
             };
         };
@@ -14751,6 +15121,273 @@ export interface operations {
             404: components["responses"]["NotFound"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+        };
+    };
+    cloudSend: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "messaging_product": "whatsapp",
+                 *       "to": "447700900002",
+                 *       "type": "text",
+                 *       "text": {
+                 *         "body": "Your table is booked."
+                 *       }
+                 *     }
+                 */
+                "application/json": components["schemas"]["CloudMessage"];
+            };
+        };
+        responses: {
+            /** @description The answer, in Meta's shape. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CloudSent"];
+                };
+            };
+            "4XX": components["responses"]["CloudError"];
+            "5XX": components["responses"]["CloudError"];
+        };
+    };
+    cloudUpload: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    /** Format: binary */
+                    file: string;
+                    /** @description The file's MIME type. */
+                    type?: string;
+                };
+            };
+        };
+        responses: {
+            /** @description The answer, in Meta's shape. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CloudUploaded"];
+                };
+            };
+            "4XX": components["responses"]["CloudError"];
+            "5XX": components["responses"]["CloudError"];
+        };
+    };
+    cloudGetObject: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description A media id, or a linked number in digits. */
+                objectId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The answer, in Meta's shape. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CloudObject"];
+                };
+            };
+            "4XX": components["responses"]["CloudError"];
+            "5XX": components["responses"]["CloudError"];
+        };
+    };
+    cloudDeleteMedia: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description A media id, or a linked number in digits. */
+                objectId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The answer, in Meta's shape. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CloudDone"];
+                };
+            };
+            "4XX": components["responses"]["CloudError"];
+            "5XX": components["responses"]["CloudError"];
+        };
+    };
+    cloudListNumbers: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The answer, in Meta's shape. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CloudNumbers"];
+                };
+            };
+            "4XX": components["responses"]["CloudError"];
+            "5XX": components["responses"]["CloudError"];
+        };
+    };
+    cloudListTemplates: {
+        parameters: {
+            query?: {
+                name?: string;
+                language?: string;
+            };
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The answer, in Meta's shape. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CloudTemplates"];
+                };
+            };
+            "4XX": components["responses"]["CloudError"];
+            "5XX": components["responses"]["CloudError"];
+        };
+    };
+    cloudCreateTemplate: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "name": "order_ready",
+                 *       "language": "en",
+                 *       "category": "UTILITY",
+                 *       "components": [
+                 *         {
+                 *           "type": "BODY",
+                 *           "text": "Order {{1}} is ready."
+                 *         }
+                 *       ]
+                 *     }
+                 */
+                "application/json": {
+                    name: string;
+                    language: string;
+                    category?: string;
+                    components: components["schemas"]["CloudComponent"][];
+                };
+            };
+        };
+        responses: {
+            /** @description The answer, in Meta's shape. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CloudTemplateMade"];
+                };
+            };
+            "4XX": components["responses"]["CloudError"];
+            "5XX": components["responses"]["CloudError"];
+        };
+    };
+    cloudDeleteTemplate: {
+        parameters: {
+            query: {
+                name: string;
+                hsm_id?: string;
+            };
+            header?: never;
+            path: {
+                /** @description Any, such as `v24.0`. */
+                version: components["parameters"]["cloudVersion"];
+                /** @description The linked number in digits. It stands for both the phone number id and the business account id. */
+                phoneId: components["parameters"]["phoneId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The answer, in Meta's shape. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CloudDone"];
+                };
+            };
+            "4XX": components["responses"]["CloudError"];
+            "5XX": components["responses"]["CloudError"];
         };
     };
 }

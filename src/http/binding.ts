@@ -35,7 +35,7 @@ export interface Context<Id extends OperationId> {
   body: Given<JsonOf<operations[Id]['requestBody']>>
   /** Not set on `x-access: open` operations. */
   caller: Caller
-  instance: Given<Parameters<Id>['path']> extends { instanceId: string } ? Instance : undefined
+  instance: Given<Parameters<Id>['path']> extends { instanceId: string } | { phoneId: string } ? Instance : undefined
   request: FastifyRequest
   reply: FastifyReply
 }

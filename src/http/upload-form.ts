@@ -3,7 +3,8 @@ import type { FastifyRequest } from 'fastify'
 import { badRequest, invalidField, messageOf, Refusal } from '../platform/base/errors.js'
 import { screen } from './body/declared.js'
 
-const FIELDS = ['instanceId', 'mimeType', 'fileName'] as const
+/** `type` is the Cloud API's name for `mimeType`. */
+const FIELDS = ['instanceId', 'mimeType', 'fileName', 'type'] as const
 
 export type UploadFields = Partial<Record<(typeof FIELDS)[number], string>>
 

@@ -122,6 +122,23 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     )
   })
 
+  await t.test("the Cloud API's routes are forwarded to the number's node", async (t) => {
+    const [customer, cloud, base] = [world.customer(), other.as(apiKey), `/cloud/v24.0/${clinic.phone}`]
+    const form = new FormData()
+    form.append('file', new Blob(['a note']), 'note.txt')
+    const { id } = await ok(cloud.post(`${base}/media`, form))
+    await ok(
+      cloud.post(`${base}/messages`, {
+        messaging_product: 'whatsapp',
+        to: customer.number,
+        type: 'document',
+        document: { id },
+      }),
+    )
+    t.match(await until(() => customer.inbox[0]), { message: { documentMessage: { fileName: 'note.txt' } } })
+    t.match(await ok(cloud.get(base)), { id: clinic.phone, status: 'CONNECTED' })
+  })
+
   await t.test('a file uploaded to one node is sent by another', async (t) => {
     const customer = world.customer()
     const { url } = await ok(other.as(apiKey).post('/api/upload', { data: btoa('a note'), mimeType: 'text/plain' }))

@@ -5,6 +5,12 @@ import { operations, spec } from '../support/spec-check.js'
 import { listen, newKey, newTenant } from '../support/tenancy.js'
 import { KEY, startWorld, until } from '../support/world.js'
 
+function formWith(text) {
+  const form = new FormData()
+  form.append('file', new Blob([text]), 'file.txt')
+  return form
+}
+
 const world = await startWorld(t)
 const owner = await newTenant(world, { name: 'Private name' })
 const stranger = await newTenant(world)
@@ -18,7 +24,16 @@ const sibling = await newKey(world, owner.api, { instanceId: 'sibling' })
 const reader = await newKey(world, owner.api, { readOnly: true })
 const { secret: hookSecret } = await ok(shop.get('/webhook/secret'))
 
-const ids = { instanceId: shop.id, tenantId: owner.id, keyId: reader.id, subscriptionId: subscription.id, messageId }
+const { id: objectId } = await ok(owner.api.post(`/cloud/v24.0/${shop.phone}/media`, formWith('private file')))
+const ids = {
+  phoneId: shop.phone,
+  objectId,
+  instanceId: shop.id,
+  tenantId: owner.id,
+  keyId: reader.id,
+  subscriptionId: subscription.id,
+  messageId,
+}
 const ofInstance = [shop.id, shop.phone, shop.hook.url, 'private words', subscription.id, reader.id, secret, hookSecret]
 const ofTenant = [...ofInstance, owner.id, 'Private name', sibling.id]
 const UNREADABLE = '{ not JSON'
@@ -45,6 +60,7 @@ await t.test('every operation in openapi.yaml', async (t) => {
     for (const operation of operations) {
       const answer = await call(world.as(undefined), operation)
       if (operation.access === 'open') t.same(leaked(answer, [...ofTenant, KEY]), [], nameOf(operation))
+      else if (operation.path.startsWith('/cloud/')) t.match(answer, { status: 401, body: { error: { code: 190 } } })
       else t.match(answer, { status: 401, body: { error: 'Unauthorized', message: String } }, nameOf(operation))
     }
   })

@@ -77,7 +77,10 @@ await t.test('a staff key is refused by every operation but those for its own ch
         [],
         `${name} shows no setting`,
       )
-    } else t.match({ status, body }, { status: 403, body: { code: 'staff_key' } }, name)
+    } else {
+      const refusal = path.startsWith('/cloud/') ? { error: { code: 10, message: /staff key/ } } : { code: 'staff_key' }
+      t.match({ status, body }, { status: 403, body: refusal }, name)
+    }
     if (path.includes('{instanceId}'))
       t.equal((await call(operation, shop.id)).status, 404, `${name} on another number`)
   }

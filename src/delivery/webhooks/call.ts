@@ -1,6 +1,7 @@
 import { messageOf } from '../../platform/base/errors.js'
 import { type Answer, type HttpClient, TimedOut } from '../../platform/net/http-client.js'
 import { isRedirect } from '../../platform/net/redirect.js'
+import { asciiJson, hubSignature } from '../cloud-api/hub.js'
 import { hasNothingToReturn, readAnswer, retryAfterMs } from './answer.js'
 import type { Endpoint, Owed } from './endpoints.js'
 import { signedHeaders } from './signing.js'
@@ -63,9 +64,11 @@ export class WebhookCaller {
     return { ...result, at, durationMs }
   }
 
-  async #post(endpoint: Endpoint, { id, payload: body }: Owed, signal?: AbortSignal): Promise<Result> {
+  async #post(endpoint: Endpoint, { id, payload }: Owed, signal?: AbortSignal): Promise<Result> {
     const { url, secrets, headers = {}, trusted, timeoutMs, followRedirects } = endpoint
-    const bodyHeaders = signedHeaders(secrets, id, body)
+    const cloud = endpoint.format === 'cloud-api'
+    const body = cloud ? asciiJson(payload) : payload
+    const bodyHeaders = { ...signedHeaders(secrets, id, body), ...(cloud && hubSignature(secrets.current, body)) }
     const answer = await this.http.post({
       url,
       trusted,

@@ -1,5 +1,6 @@
+import type { Owner } from '../../platform/base/owner.js'
 import type { Secrets } from './signing.js'
-import type { Subscriptions } from './subscriptions.js'
+import type { Format, Subscriptions } from './subscriptions.js'
 
 export interface Owed {
   id: string
@@ -16,6 +17,7 @@ export interface Endpoint {
   /** Set by the operator in the environment, and so allowed to be private. */
   trusted?: boolean
   paused?: boolean
+  format?: Format
   includeRaw?: boolean
   followRedirects?: boolean
   /** Whether its answer is read for a reply. */
@@ -38,25 +40,29 @@ export interface WebhookSettings {
   followRedirects: boolean
 }
 
+interface EndpointsNeeds {
+  owner: Owner
+  settings: () => WebhookSettings
+  defaults: Urls
+  subscriptions: Subscriptions
+  bridge: (name: string) => Endpoint | undefined
+}
+
 /** Where an instance's webhooks go. Asked at each try, so that a backlog follows a corrected URL. */
 export class Endpoints {
-  constructor(
-    private readonly settings: () => WebhookSettings,
-    private readonly defaults: Urls,
-    private readonly subscriptions: Subscriptions,
-    private readonly bridge: (name: string) => Endpoint | undefined,
-  ) {}
+  constructor(private readonly needs: EndpointsNeeds) {}
 
-  /** Whether there is an instance webhook, whose answers can be replies. */
+  /** Whether there is an instance webhook, whose answers can be replies, or a bot for the Cloud API. */
   get hasBot(): boolean {
-    return this.find('instance') !== undefined
+    const { owner, subscriptions } = this.needs
+    return Boolean(this.find('instance') ?? subscriptions.wanting(owner, 'message.received', 'cloud-api')[0])
   }
 
   /** `name` is `instance`, `alert`, a bridge's name or a subscription's id. */
   find(name: string): Endpoint | undefined {
-    const { urls, secrets, timeoutMs, includeRaw, followRedirects } = this.settings()
+    const { urls, secrets, timeoutMs, includeRaw, followRedirects } = this.needs.settings()
     if (name === 'instance' || name === 'alert') {
-      const url = urls[name] || this.defaults[name]
+      const url = urls[name] || this.needs.defaults[name]
       if (!url) return undefined
       return {
         url,
@@ -68,7 +74,7 @@ export class Endpoints {
         mayReply: name === 'instance',
       }
     }
-    const subscription = this.subscriptions.get(name)
-    return subscription ? { ...subscription, timeoutMs, paused: !subscription.enabled } : this.bridge(name)
+    const subscription = this.needs.subscriptions.get(name)
+    return subscription ? { ...subscription, timeoutMs, paused: !subscription.enabled } : this.needs.bridge(name)
   }
 }

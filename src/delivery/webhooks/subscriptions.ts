@@ -9,12 +9,18 @@ import type { Db, Store } from '../../platform/db/store.js'
 import type { Vault } from '../../platform/db/vault.js'
 import type { HttpClient } from '../../platform/net/http-client.js'
 import type { Caller } from '../../records/tenants/caller.js'
+import { challenge } from '../cloud-api/hub.js'
 import type { EventType } from '../events/catalogue.js'
 import { newSecrets, rotateSecrets, type Secrets } from './signing.js'
 
 const MAX_PER_SCOPE = 20
 const HEADER_MASK = '***'
 const OWN_HEADERS = /^(?:webhook-.*|content-.*|host|connection|transfer-encoding|keep-alive|upgrade|expect|te|trailer)$/
+
+const CLOUD_EVENTS: EventType[] = ['message.received', 'message.reaction', 'message.status']
+
+/** Our own events, or messages and statuses as Meta's Cloud API posts them. */
+export type Format = 'events' | 'cloud-api'
 
 export interface SubscriptionFields {
   url: string
@@ -25,6 +31,9 @@ export interface SubscriptionFields {
   /** Adds WhatsApp's whole message to the events that show one. */
   includeRaw?: boolean
   followRedirects?: boolean
+  format?: Format
+  /** What a receiver for the Cloud API expects in Meta's challenge. */
+  verifyToken?: string
 }
 
 export interface Subscription extends SubscriptionFields {
@@ -47,6 +56,7 @@ export function subscriptionView(subscription: Subscription) {
     enabled,
     includeRaw = false,
     followRedirects = false,
+    format = 'events',
     createdAt,
   } = subscription
   const masked = Object.fromEntries(Object.keys(headers).map((name) => [name, HEADER_MASK]))
@@ -59,6 +69,7 @@ export function subscriptionView(subscription: Subscription) {
     enabled,
     includeRaw,
     followRedirects,
+    format,
     createdAt: iso(createdAt),
   }
 }
@@ -76,6 +87,17 @@ function readHeaders(given: Record<string, string>, before: Record<string, strin
     return [name, value === HEADER_MASK ? (before[name] ?? value) : value]
   })
   return Object.fromEntries(entries)
+}
+
+function checkFormat({ format, events, includeRaw, verifyToken }: Subscription): void {
+  if (format !== 'cloud-api') {
+    if (verifyToken) throw invalidField('verifyToken', 'applies to the format cloud-api only')
+    return
+  }
+  if (includeRaw) throw invalidField('includeRaw', 'does not apply to the format cloud-api')
+  if (events.some((type) => !CLOUD_EVENTS.includes(type))) {
+    throw invalidField('events', `can name only ${CLOUD_EVENTS.join(', ')} in the format cloud-api`)
+  }
 }
 
 const visible = (caller: Caller, { tenantId, instanceId }: Subscription): boolean =>
@@ -145,9 +167,10 @@ export class Subscriptions {
     return [...this.#all.values()].filter((subscription) => visible(caller, subscription))
   }
 
-  wanting({ tenantId, instanceId }: Owner, type: EventType): Subscription[] {
+  wanting({ tenantId, instanceId }: Owner, type: EventType, format: Format = 'events'): Subscription[] {
     const found: Subscription[] = []
     for (const each of this.#all.values()) {
+      if ((each.format ?? 'events') !== format) continue
       const covers = each.tenantId === tenantId && (each.instanceId ?? instanceId) === instanceId
       if (covers && each.enabled && (!each.events.length || each.events.includes(type))) found.push(each)
     }
@@ -159,7 +182,14 @@ export class Subscriptions {
     fields: Partial<SubscriptionFields> & { url: string },
   ): Promise<Subscription> {
     const { tenantId, instanceId } = scope
-    const blank = { url: fields.url, events: [], headers: {}, enabled: true, secrets: newSecrets() }
+    const blank = {
+      url: fields.url,
+      format: fields.format,
+      events: [],
+      headers: {},
+      enabled: true,
+      secrets: newSecrets(),
+    }
     const subscription = await this.#patched(
       { ...blank, id: newId('sub'), tenantId, instanceId, createdAt: Date.now() },
       fields,
@@ -215,10 +245,14 @@ export class Subscriptions {
 
   async #patched(
     current: Subscription,
-    { url, events, headers, enabled, includeRaw, followRedirects }: Partial<SubscriptionFields>,
+    { url, events, headers, enabled, includeRaw, followRedirects, format, verifyToken }: Partial<SubscriptionFields>,
   ): Promise<Subscription> {
+    // Its backlog is stored in the format that it has.
+    if (format && format !== (current.format ?? 'events')) {
+      throw invalidField('format', 'cannot be changed', 'Create another subscription.')
+    }
     if (url !== undefined) await this.http.check(url, 'url')
-    return {
+    const patched = {
       ...current,
       url: url ?? current.url,
       events: events ? [...new Set(events)] : current.events,
@@ -226,7 +260,13 @@ export class Subscriptions {
       enabled: enabled ?? current.enabled,
       includeRaw: includeRaw ?? current.includeRaw ?? false,
       followRedirects: followRedirects ?? current.followRedirects ?? false,
+      format: current.format ?? 'events',
+      verifyToken: verifyToken ?? current.verifyToken ?? '',
     }
+    checkFormat(patched)
+    // Not for other changes, so that a receiver which is down can be switched off.
+    if (patched.verifyToken && (url || verifyToken)) await challenge(this.http, patched, patched.verifyToken)
+    return patched
   }
 
   async #save(subscription: Subscription): Promise<Subscription> {

@@ -26,7 +26,13 @@ export function wireDelivery(basics: Basics, core: Core, { onAnswer, onEvent, br
   const { store, timings, config, events, subscriptions, webhookCaller: caller } = core
   const activity = new Activity(instanceId, store, log, (entry) => notify({ type: 'log', entry }))
   const defaults = { instance: config.defaultWebhookUrl, alert: config.alertWebhookUrl }
-  const endpoints = new Endpoints(() => webhookSettings(settings.current), defaults, subscriptions, bridge)
+  const endpoints = new Endpoints({
+    owner,
+    settings: () => webhookSettings(settings.current),
+    defaults,
+    subscriptions,
+    bridge,
+  })
   const outbox = new Outbox({ instanceId, store, log, timings, signal, endpoints, caller, activity, onAnswer })
   const announcer = new Announcer({
     owner,

@@ -30,7 +30,7 @@ export function wireInbound(basics: Basics, core: Core, { link, guard, records, 
   const { store, vault, timings, media, usage, metrics } = core
   const { identities, topics, views, annotations, past, groups, calls, presences, merger, downloads } = records
   const { announcer, activity, outbox, endpoints } = delivery
-  const { handoff, loopPauses, loopWatch, queue, outcomes } = outbound
+  const { handoff, loopPauses, loopWatch, queue, outcomes, cloudFeed } = outbound
   const onUnknownGroup = (jid: string): void => void changes.lookUpGroup(jid)
 
   const applier = new ChangeApplier({
@@ -54,9 +54,9 @@ export function wireInbound(basics: Basics, core: Core, { link, guard, records, 
     history,
     rejectsCalls: () => settings.current.rejectCalls,
   })
-  const news = new MessageNews(views, announcer)
+  const news = new MessageNews(views, announcer, (tx, reaction) => turns.customerReacted(tx, reaction))
   const numberChange = new NumberChange({ instanceId, store, guard, queue, activity })
-  const turns = new Turns({
+  const turns: Turns = new Turns({
     owner,
     identities,
     usage,
@@ -64,7 +64,9 @@ export function wireInbound(basics: Basics, core: Core, { link, guard, records, 
     activity,
     outbox,
     endpoints,
+    cloudFeed,
     handoff,
+    loopPauses,
     loopWatch,
     numberChange,
     queue,

@@ -1,3 +1,4 @@
+import { CloudFeed } from '../../delivery/cloud-api/feed.js'
 import { Allowances } from '../../messaging/actions/allowance.js'
 import { Numbers } from '../../messaging/actions/numbers.js'
 import type { Guard } from '../../messaging/antiban/guard.js'
@@ -36,7 +37,7 @@ interface FromBelow {
 /** Builds a message's way out, from the queue through the gate to the wire, and the handoff that can stop it. */
 export function wireOutbound(basics: Basics, core: Core, { link, guard, records, delivery }: FromBelow) {
   const { instanceId, tenantId, owner, log, signal, settings } = basics
-  const { store, timings, media, usage, tenants, metrics } = core
+  const { store, timings, media, usage, tenants, metrics, subscriptions } = core
   const { identities, topics, views, annotations, lookUps } = records
   const { announcer, activity, outbox } = delivery
   const behavior = (): Behavior => settings.current.behavior
@@ -44,6 +45,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
   const maxAnswerAgeMs = (): number => settings.current.maxAnswerAgeMs
   const backlog = new Backlog()
   const recent = new RecentSends(store, backlog)
+  const cloudFeed = new CloudFeed(owner, subscriptions, outbox, identities)
 
   const outcomes: Outcomes = new Outcomes({
     owner,
@@ -52,6 +54,7 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
     views,
     annotations,
     announcer,
+    cloudFeed,
     activity,
     recent,
     inHandoff: (tx, chat) => handoff.isActive(tx.db, chat),
@@ -169,5 +172,17 @@ export function wireOutbound(basics: Basics, core: Core, { link, guard, records,
   })
   const queueView = new QueueView({ instanceId, store, guard, backlog, dispatcher })
   const followUps = new FollowUps(instanceId, store, identities, renderer)
-  return { outcomes, queue, queueView, handoff, loopPauses, loopWatch, presence, dispatcher, sender, followUps }
+  return {
+    outcomes,
+    queue,
+    queueView,
+    handoff,
+    loopPauses,
+    loopWatch,
+    presence,
+    dispatcher,
+    sender,
+    followUps,
+    cloudFeed,
+  }
 }

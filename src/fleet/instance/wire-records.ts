@@ -16,6 +16,7 @@ import { Identities } from '../../records/contacts/identities.js'
 import { LookUps } from '../../records/contacts/look-ups.js'
 import { ChatMerger } from '../../records/contacts/merger.js'
 import { Presences } from '../../records/contacts/presences.js'
+import { Templates } from '../../records/templates/templates.js'
 import { StoredTopics } from '../../records/topics/archive.js'
 import { Topics } from '../../records/topics/topics.js'
 import type { SessionSource } from '../../whatsapp/session-source.js'
@@ -59,6 +60,7 @@ export function wireRecords({ instanceId, owner, signal }: Basics, core: Core, a
     lookUps: new LookUps({ store, link, identities, merger, restricted }),
     eraser: new ContactEraser(instanceId, store, identities, keepers),
     filing: new Filing(instanceId, store, media, annotations),
+    templates: new Templates(instanceId, store),
     groups: new Groups(instanceId, identities),
     calls: new Calls(instanceId, identities),
     directory: new Directory(instanceId, identities, presences),

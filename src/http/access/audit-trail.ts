@@ -13,7 +13,7 @@ interface Subject {
 type Answer = Partial<Record<'key' | 'subscription' | 'tenant' | 'instance', Subject>> & { instanceId?: string }
 
 /** Conversation is recorded in the message history. Here it would bury the changes and double the commits of a send. */
-const CONVERSATION = /\/(?:send|react|upload)(?:\/|$)/
+const CONVERSATION = /\/(?:send|react|upload)(?:\/|$)|^\/cloud\/.*\/(?:messages|media)$/
 
 export const isConversation = (request: FastifyRequest): boolean => CONVERSATION.test(request.routeOptions.url ?? '')
 

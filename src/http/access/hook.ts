@@ -1,6 +1,8 @@
 import type { FastifyRequest, onRequestHookHandler } from 'fastify'
-import { forbidden, notFound } from '../../platform/base/errors.js'
+import type { Instance } from '../../fleet/instance/instance.js'
+import { forbidden, notFound, Refusal } from '../../platform/base/errors.js'
 import { type Caller, maySee } from '../../records/tenants/caller.js'
+import { isCloud } from '../cloud/errors.js'
 import type { Services } from '../services.js'
 
 /** What openapi.yaml says about one operation. */
@@ -15,8 +17,23 @@ export interface AccessRule {
   staff?: boolean
 }
 
-export function presentedKey({ headers }: FastifyRequest): string | undefined {
-  return [headers['x-api-key']].flat()[0] || /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1]
+export function presentedKey(request: FastifyRequest): string | undefined {
+  const { headers, query } = request
+  const inHeader = [headers['x-api-key']].flat()[0] || /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1]
+  return inHeader || (isCloud(request) ? [(query as { access_token?: string }).access_token].flat()[0] : undefined)
+}
+
+/** The caller's linked instance with this number, which is how the Cloud API names one. */
+export async function numberFor({ fleet, instances }: Services, caller: Caller, phone: string): Promise<Instance> {
+  const hint = 'The id is the linked number in digits, with its country code.'
+  const missing = new Refusal(404, 'instance_not_found', 'This key has no linked number with that id', hint)
+  if (!/^\d+$/.test(phone)) throw missing
+  await fleet.routeSend({ caller, phone, canWait: true })
+  try {
+    return instances.sender(caller, phone, { canWait: true })
+  } catch (error) {
+    throw error instanceof Refusal ? missing : error
+  }
 }
 
 const unauthorized = (message: string): object => ({
@@ -63,12 +80,14 @@ export function accessHook(services: Services, rule: AccessRule): onRequestHookH
       const message = key
         ? 'The API key is not valid: it is wrong, revoked or expired.'
         : 'Valid API key required. Send it in the X-API-Key header, or as Authorization: Bearer <key>.'
-      return reply.code(401).header('www-authenticate', 'Bearer').send(unauthorized(message))
+      reply.header('www-authenticate', 'Bearer')
+      if (isCloud(request)) throw new Refusal(401, 'unauthorized', message)
+      return reply.code(401).send(unauthorized(message))
     }
     if (!request.hop) rateLimits.take(caller)
     request.caller = caller
 
-    const { instanceId } = request.params as { instanceId?: string }
+    const { instanceId, phoneId } = request.params as { instanceId?: string; phoneId?: string }
     if (instanceId !== undefined) {
       const known = await cluster?.fleet.find(instanceId)
       if (known && maySee(caller, known)) await cluster?.fleet.route(instanceId)
@@ -77,6 +96,7 @@ export function accessHook(services: Services, rule: AccessRule): onRequestHookH
       request.instance = instance
     }
     assertRole(caller, rule)
+    if (phoneId !== undefined) request.instance = await numberFor(services, caller, phoneId)
     if (needsWrite && caller.readOnly) throw forbidden('read_only_key', 'This key is read-only')
     if (needsWrite && !reads) request.change = rule.operationId
   }

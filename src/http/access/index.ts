@@ -10,7 +10,7 @@ declare module 'fastify' {
   interface FastifyRequest {
     /** Set on every route that is not open. */
     caller: Caller
-    /** Set on every route with an `{instanceId}`, and always one that the caller may see. */
+    /** Set on every route with an `{instanceId}` or a `{phoneId}`, and always one that the caller may see. */
     instance: Instance
     /** The operationId, when the route changes something. */
     change: string | undefined

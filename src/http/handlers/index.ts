@@ -7,6 +7,7 @@ import { behaviorHandlers } from './behavior.js'
 import { chatActionHandlers } from './chat-actions.js'
 import { chatExportHandlers } from './chat-export.js'
 import { chatwootHandlers } from './chatwoot.js'
+import { cloudApiHandlers } from './cloud-api.js'
 import { clusterHandlers } from './cluster.js'
 import { connectionHandlers } from './connection.js'
 import { contactActionHandlers } from './contact-actions.js'
@@ -61,4 +62,5 @@ export const allHandlers = (services: Services, tickets: Tickets): Partial<Handl
   chatExportHandlers(),
   topicHandlers(),
   chatwootHandlers(services),
+  cloudApiHandlers(services),
 ]

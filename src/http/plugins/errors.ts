@@ -4,15 +4,20 @@ import { Refusal } from '../../platform/base/errors.js'
 import { SECOND } from '../../platform/base/time.js'
 import { isDatabaseOutage } from '../../platform/db/database.js'
 import type { Store } from '../../platform/db/store.js'
+import { cloudErrorBody, isCloud } from '../cloud/errors.js'
 import type { Services } from '../services.js'
 import { forward } from './cluster.js'
 
 export const setRetryAfter = (reply: FastifyReply, ms: number): FastifyReply =>
   reply.header('retry-after', Math.max(1, Math.ceil(ms / SECOND)))
 
-export function sendRefusal(reply: FastifyReply, { status, message, code, hint, retryAfterMs }: Refusal): FastifyReply {
+export function sendRefusal(reply: FastifyReply, refusal: Refusal): FastifyReply {
+  const { status, message, code, hint, retryAfterMs } = refusal
+  const body = isCloud(reply.request)
+    ? cloudErrorBody(refusal, reply.request)
+    : { success: false, error: message, code, hint }
   if (retryAfterMs !== undefined) setRetryAfter(reply, retryAfterMs)
-  return reply.code(status).type('application/json').send({ success: false, error: message, code, hint })
+  return reply.code(status).type('application/json').send(body)
 }
 
 /** What a client may be told of an error. Only Fastify's own complaints about the request are passed on in words. */

@@ -21,12 +21,15 @@ export class MessageNews {
   constructor(
     private readonly views: MessageViews,
     private readonly announcer: Announcer,
+    /** A contact has reacted, which a bot may want to know. */
+    private readonly onReaction: (tx: Tx, reaction: MessageView) => Promise<void>,
   ) {}
 
   async annotated(tx: Tx, notes: MessageRow[]): Promise<void> {
     for (const note of notes) {
       const view = await this.views.fresh(tx.db, note)
       await this.announcer.emitMessage(tx, EVENTS[note.type as keyof typeof EVENTS], view, note)
+      if (note.type === 'reaction' && note.direction === 'inbound') await this.onReaction(tx, view)
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Activity } from '../../delivery/activity.js'
+import type { CloudFeed } from '../../delivery/cloud-api/feed.js'
 import type { Announcer } from '../../delivery/events/announcer.js'
 import type { Endpoints } from '../../delivery/webhooks/endpoints.js'
 import { instancePayload } from '../../delivery/webhooks/instance-payload.js'
@@ -18,6 +19,7 @@ import { optOutCommand, setOptOut } from '../antiban/opt-out.js'
 import type { AntiBanConfig } from '../antiban/settings.js'
 import type { Handoff } from '../behavior/handoff.js'
 import { type HandoffSettings, isAutomatic } from '../behavior/handoff-settings.js'
+import type { LoopPauses } from '../behavior/loop-pauses.js'
 import type { LoopWatch } from '../behavior/loop-watch.js'
 import type { SendQueue } from '../outbound/queue.js'
 import type { Copy } from './bot-answers.js'
@@ -53,7 +55,9 @@ interface TurnsNeeds {
   activity: Activity
   outbox: Outbox
   endpoints: Endpoints
+  cloudFeed: CloudFeed
   handoff: Handoff
+  loopPauses: LoopPauses
   loopWatch: LoopWatch
   numberChange: NumberChange
   queue: SendQueue
@@ -78,7 +82,7 @@ export class Turns {
   }
 
   async customerWrote(tx: Tx, turn: Turn): Promise<void> {
-    const { announcer, activity, handoff, queue, onReceived } = this.needs
+    const { announcer, activity, cloudFeed, handoff, queue, onReceived } = this.needs
     const { row, view } = turn
     const humanMode = await handoff.isActive(tx.db, row.chat)
     await this.#count(tx, turn, humanMode)
@@ -87,10 +91,19 @@ export class Turns {
     await this.#obeyKeyword(tx, view)
     const looping = await this.#watchForLoop(tx, turn)
     await this.#tellBot(tx, turn, humanMode || looping)
+    // Such a bot answers by a send, which nothing would hold back, so `forwardInHandoff` is not for it.
+    if (!humanMode && !looping) await cloudFeed.message(tx, view, turn.message.content.media?.sha256)
     tx.afterCommit(() => {
       onReceived()
       activity.add('info', `Received ${view.type} from ${shown(row.sender)}`)
     })
+  }
+
+  /** A reaction is no turn, but a bot for the Cloud API gets it as a message. */
+  async customerReacted(tx: Tx, reaction: MessageView): Promise<void> {
+    const { cloudFeed, handoff, loopPauses } = this.needs
+    const chat = reaction.chatJid
+    if (!loopPauses.of(chat) && !(await handoff.isActive(tx.db, chat))) await cloudFeed.message(tx, reaction)
   }
 
   async #count(tx: Tx, { message, row, replacesPlaceholder }: Turn, humanMode: boolean): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Activity } from '../../delivery/activity.js'
+import type { CloudFeed } from '../../delivery/cloud-api/feed.js'
 import type { Announcer } from '../../delivery/events/announcer.js'
 import { chatKind, isLid, shown } from '../../platform/base/address.js'
 import type { Owner } from '../../platform/base/owner.js'
@@ -42,6 +43,7 @@ interface OutcomesNeeds {
   views: MessageViews
   annotations: Annotations
   announcer: Announcer
+  cloudFeed: CloudFeed
   activity: Activity
   recent: RecentSends
   inHandoff: (tx: Tx, chat: string) => Promise<boolean>
@@ -146,7 +148,7 @@ export class Outcomes {
     }
   }
 
-  #report(
+  async #report(
     tx: Tx,
     { id, chat }: Sent,
     change: { status: MessageStatus; recipient?: string; error?: MessageError },
@@ -159,6 +161,7 @@ export class Outcomes {
       recipient: recipient ? shown(recipient) : null,
       error: error ?? null,
     }
-    return this.needs.announcer.emit(tx, 'message.status', data, chat)
+    await this.needs.announcer.emit(tx, 'message.status', data, chat)
+    await this.needs.cloudFeed.status(tx, data)
   }
 }

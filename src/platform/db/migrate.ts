@@ -15,6 +15,7 @@ import * as commitMarks from './migrations/012-commit-marks.js'
 import * as billing from './migrations/013-billing.js'
 import * as staff from './migrations/014-staff.js'
 import * as chatwoot from './migrations/015-chatwoot.js'
+import * as templates from './migrations/016-templates.js'
 import type { Dialect } from './migrations/columns.js'
 
 /** Forward only, in order. A released migration is never edited: add the next one. */
@@ -34,6 +35,7 @@ const MIGRATIONS = [
   billing,
   staff,
   chatwoot,
+  templates,
 ]
 
 /** Asked first, since PostgreSQL wants the right to create a table even for `create table if not exists`. */

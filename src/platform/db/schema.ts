@@ -291,6 +291,7 @@ export interface Tables {
     error: string | null
     created_at: number
   }
+  templates: OfInstance & { name: string; language: string; id: string; category: string; components: Json }
   chatwoot_inboxes: OfInstance & {
     /** Chatwoot's messages up to this id were written before the inbox was connected. */
     floor_id: number

@@ -20,8 +20,8 @@ export interface Post {
   headers: Record<string, string>
   /** So do these, such as a signature, and only with the body. */
   bodyHeaders?: Record<string, string>
-  /** JSON. */
-  body: string
+  /** JSON. Without it, the request is a GET. */
+  body?: string
   /** For the whole exchange, with any redirects. */
   timeoutMs: number
   followRedirects?: boolean
