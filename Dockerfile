@@ -12,6 +12,7 @@ WORKDIR /app
 COPY --from=build /app/package.json /app/openapi.yaml /app/LICENSE ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
+RUN ln -s /app/dist/cli.js /usr/local/bin/wagate
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000 DATA_DIR=/data
 # glibc would keep a pool of freed memory for each thread.
 ENV MALLOC_ARENA_MAX=2

@@ -493,6 +493,55 @@ paths:
         "503": { $ref: "#/components/responses/Unavailable" }
         4XX: { $ref: "#/components/responses/Refused" }
 
+  /api/instances/{instanceId}/trace:
+    parameters: [{ $ref: "#/components/parameters/instanceId" }]
+    post:
+      operationId: startTrace
+      tags: [Connection]
+      summary: Start a trace
+      description: Records the shape of the stanzas that this number exchanges with WhatsApp, with no content, key or phone number. It replaces any earlier trace, and is kept in memory only.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                seconds:
+                  { type: integer, minimum: 1, maximum: 86400, description: How long to record. 900 when left out. }
+            example: { seconds: 600 }
+      responses:
+        "200":
+          description: It is recording.
+          content: { application/json: { schema: { $ref: "#/components/schemas/TraceAnswer" } } }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+    get:
+      operationId: getTrace
+      tags: [Connection]
+      summary: Read the trace
+      description: The latest stanzas of the trace, oldest first, while it runs and after its end. The answer is fit to attach to a bug report.
+      responses:
+        "200":
+          description: The trace.
+          content: { application/json: { schema: { $ref: "#/components/schemas/TraceAnswer" } } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+    delete:
+      operationId: discardTrace
+      tags: [Connection]
+      summary: Discard the trace
+      description: Stops the trace and forgets what it has recorded. Safe to repeat.
+      responses:
+        "200":
+          description: There is no trace now.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Done" } } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "503": { $ref: "#/components/responses/Unavailable" }
+        4XX: { $ref: "#/components/responses/Refused" }
+
   /api/instances/{instanceId}/connect:
     parameters: [{ $ref: "#/components/parameters/instanceId" }]
     post:
@@ -8492,6 +8541,33 @@ components:
         timestamp: { type: string, format: date-time }
         level: { type: string, enum: [info, success, warning, error] }
         message: { type: string }
+    TraceAnswer:
+      type: object
+      required: [success, trace]
+      properties:
+        success: { type: boolean }
+        trace:
+          type: object
+          required: [version, running, startedAt, endsAt, dropped, stanzas]
+          properties:
+            version: { type: string, description: The gateway's version. }
+            running: { type: boolean }
+            startedAt: { type: string, format: date-time }
+            endsAt: { type: string, format: date-time }
+            dropped: { type: integer, description: How many of the oldest stanzas have made room for newer ones. }
+            stanzas:
+              type: array
+              items:
+                type: object
+                required: [ms, direction, stanza]
+                properties:
+                  ms: { type: integer, description: Milliseconds since the start. }
+                  direction: { type: string, enum: [in, out] }
+                  stanza:
+                    {
+                      type: string,
+                      description: 'Its outline, such as `<ack class="message" from="user1@lid" id="id2"/>`.',
+                    }
     WebhookPayload:
       type: object
       description: 'What the instance webhook receives. Answer with `{ "reply": "..." }` to write back, or `{ "skip": true }` to stay silent.'

@@ -13,7 +13,9 @@ x-node: &node
 x-environment: &environment
   API_KEY: ${API_KEY:?}
   ENCRYPTION_KEY: ${ENCRYPTION_KEY:?}
-  DATABASE_URL: postgres://wagate:${POSTGRES_PASSWORD:?}@postgres/wagate
+  DATABASE_URL: postgres://wagate@postgres/wagate
+  # Outside the URL, where any character will do.
+  PGPASSWORD: ${POSTGRES_PASSWORD:?}
   REDIS_URL: redis://redis
   MEDIA_DIR: /media-files
   PUBLIC_URL: ${PUBLIC_URL:-http://localhost:3000}
@@ -34,7 +36,7 @@ services:
     image: caddy:2
     restart: unless-stopped
     ports: ["3000:3000"]
-    command: caddy reverse-proxy --from :3000 --to node-1:3000 --to node-2:3000 --to node-3:3000
+    volumes: ["./Caddyfile:/etc/caddy/Caddyfile:ro"]
 
   postgres:
     image: postgres:17

@@ -27,8 +27,10 @@ spec:
             - { name: NODE_URL, value: "http://$(POD_IP):3000" }
             - { name: PUBLIC_URL, value: "https://wa.example.com" }
             - { name: TRUST_PROXY, value: "1" }
+          # A migration or a change of key can take minutes, and the port opens only afterwards.
+          startupProbe: { httpGet: { path: /api/health, port: http }, periodSeconds: 5, failureThreshold: 180 }
           readinessProbe: { httpGet: { path: /api/ready, port: http }, periodSeconds: 3, timeoutSeconds: 3 }
-          livenessProbe: { httpGet: { path: /api/health, port: http }, initialDelaySeconds: 30, timeoutSeconds: 5 }
+          livenessProbe: { httpGet: { path: /api/health, port: http }, timeoutSeconds: 5 }
           resources: { requests: { cpu: "1", memory: 1536Mi }, limits: { memory: 2Gi } }
           volumeMounts: [{ name: data, mountPath: /data }]
       volumes: [{ name: data, emptyDir: {} }]

@@ -112,6 +112,7 @@ async function build(
   const metrics = new Metrics({
     store,
     states: () => instances.all().map(({ link }) => link.status),
+    own: config.cluster && (() => instances.all().map(({ id }) => id)),
     holds: () => instances.all().flatMap(({ waitWatch }) => waitWatch.holds.map(({ rule }) => rule)),
   })
   onClose(() => metrics.close())

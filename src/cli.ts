@@ -29,6 +29,11 @@ const COMMANDS: Record<string, Command> = {
     about: 'Run a WhatsApp server on this machine, for tests',
     run: async (args) => (await import('./commands/sandbox.js')).run(args),
   },
+  doctor: {
+    usage: '[--instance ID --to NUMBER [--trace FILE] [--wait SECONDS] [--url URL]]',
+    about: 'Check the installation, or try a linked number against your own second phone',
+    run: configured(() => import('./commands/doctor.js')),
+  },
   backup: {
     usage: '[file] [--force]',
     about: 'Copy the database, also while serving',

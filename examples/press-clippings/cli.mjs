@@ -89,10 +89,11 @@ const commands = {
       status: process.env.WORDPRESS_STATUS || 'draft',
     }
     const clippings = await readItems(desk, { from, until, transcripts: true })
-    const { created, updated, unchanged, trashed } = await withLock(`${EDITS}.publish.lock`, () =>
+    const { created, updated, unchanged, trashed, skipped } = await withLock(`${EDITS}.publish.lock`, () =>
       publish(site, clippings),
     )
     console.log(`${created} created, ${updated} updated, ${unchanged} unchanged, ${trashed} left in the trash`)
+    for (const line of skipped) console.error(`Skipped ${line}`)
   },
 }
 

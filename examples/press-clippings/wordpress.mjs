@@ -8,7 +8,10 @@ const STATUSES = 'publish,future,draft,pending,private,trash'
 const OUR_SLUG = /^clip-[\da-f]{16}/
 const TITLE_LENGTH = 120
 
-const html = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;')
+/** A bracket would start a shortcode. WordPress pads a numbered entity to three digits, so they are written that way. */
+const ENTITIES = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '[': '&#091;', ']': '&#093;', '\\': '&#092;' }
+
+const html = (text) => text.replace(/[&<>[\]\\]/g, (mark) => ENTITIES[mark])
 
 /** From the message, since an `id_` is unique only within one chat. */
 const slugOf = ({ chatJid, id }) => `clip-${createHash('sha256').update(`${chatJid} ${id}`).digest('hex').slice(0, 16)}`
@@ -57,7 +60,10 @@ function connect({ url, user, password }) {
     // Without a valid login, asking for drafts is answered as a bad parameter.
     const login = [401, 403].includes(response.status) || data?.data?.params?.status
     const hint = login ? ' Check WORDPRESS_USER and its application password, and that the user may edit posts.' : ''
-    throw new Error(`WordPress answered ${response.status}: ${data?.message ?? 'that is not its REST API.'}${hint}`)
+    const error = new Error(
+      `WordPress answered ${response.status}: ${data?.message ?? 'that is not its REST API.'}${hint}`,
+    )
+    throw Object.assign(error, { aboutThePost: response.status === 400 && !login })
   }
 }
 
@@ -75,11 +81,20 @@ async function readPosts(call) {
   return known
 }
 
+/** Some versions of ACF take one level of backslashes off a field. Those that lost any are written again, doubled. */
+async function restoreBackslashes(call, saved, acf) {
+  const lost = Object.entries(acf).filter(
+    ([name, value]) => String(value).includes('\\') && name in saved.acf && saved.acf[name] !== value,
+  )
+  const doubled = Object.fromEntries(lost.map(([name, value]) => [name, value.replaceAll('\\', '\\\\')]))
+  if (lost.length) await call(`posts/${saved.id}`, {}, { acf: doubled })
+}
+
 /** Gives each clipping one post. The site itself is the record of what exists, so a run may stop anywhere. */
 export async function publish(site, clippings) {
   const call = connect(site)
   const known = await readPosts(call)
-  const tally = { created: 0, updated: 0, unchanged: 0, trashed: 0 }
+  const tally = { created: 0, updated: 0, unchanged: 0, trashed: 0, skipped: [] }
   for (const { message, item } of clippings) {
     const slug = slugOf(message)
     const saved = known.get(slug) ?? known.get(item.id_)
@@ -88,10 +103,18 @@ export async function publish(site, clippings) {
     else if (saved?.acf.id_ && isCurrent(saved, post)) tally.unchanged++
     else {
       const first = { slug, status: site.status, date_gmt: message.timestamp.slice(0, 19) }
-      const { data } = await (saved ? call(`posts/${saved.id}`, {}, post) : call('posts', {}, { ...post, ...first }))
+      const writing = saved ? call(`posts/${saved.id}`, {}, post) : call('posts', {}, { ...post, ...first })
+      const { data, refusal } = await writing.catch((error) =>
+        error.aboutThePost ? { refusal: error.message } : Promise.reject(error),
+      )
+      if (refusal) {
+        tally.skipped.push(`${item.id_}: ${refusal}`)
+        continue
+      }
       if (data.acf?.id_ !== item.id_) {
         throw new Error(`Post ${data.id} did not keep its acf fields: turn on "Show in REST API" for their field group`)
       }
+      await restoreBackslashes(call, data, post.acf)
       tally[saved ? 'updated' : 'created']++
     }
   }

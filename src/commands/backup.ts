@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { fileStamp, snapshot } from '../fleet/upkeep/backup-file.js'
+import { fileStamp, inspectBackup, snapshot } from '../fleet/upkeep/backup-file.js'
 import { SetupError } from '../platform/base/errors.js'
 import type { Config } from '../platform/config.js'
 import { databaseFile } from '../platform/db/sqlite.js'
@@ -23,7 +23,8 @@ export async function run(args: string[], config: Config): Promise<void> {
     if (!options.force) throw new SetupError(`${target} exists. Choose another name, or add --force to replace it.`)
   }
 
-  const { instances } = snapshot(source, target)
-  console.log(`Backed up ${instances} instance(s) to ${target}`)
+  const { encrypted } = snapshot(source, target, config)
+  const { instances } = inspectBackup(target, config)
+  console.log(`Backed up ${instances} instance(s) to ${target}${encrypted ? ', encrypted' : ''}`)
   console.log('Not in the backup: media files, the operator key and ENCRYPTION_KEY.')
 }

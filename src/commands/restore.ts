@@ -28,7 +28,7 @@ function setAside(live: string): string | undefined {
 export async function run(args: string[], config: Config): Promise<void> {
   const { path, options } = pathAndOptions(args, { force: { type: 'boolean' } }, USAGE)
   if (!path) throw new SetupError(USAGE)
-  const { instances } = inspectBackup(resolve(path))
+  const { instances } = inspectBackup(resolve(path), config)
   if (config.databaseUrl) throw new SetupError('DATABASE_URL is set: restore PostgreSQL with pg_restore.')
   const live = databaseFile(config.dataDir)
   const trial = join(config.dataDir, '.restoring')
@@ -41,7 +41,7 @@ export async function run(args: string[], config: Config): Promise<void> {
     }
     rmSync(trial, { recursive: true, force: true })
     mkdirSync(trial, { mode: 0o700 })
-    snapshot(resolve(path), databaseFile(trial))
+    snapshot(resolve(path), databaseFile(trial), config)
     await (await openDatabase({ ...config, dataDir: trial }, createLogger('silent'))).close()
 
     const aside = setAside(live)

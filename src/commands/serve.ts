@@ -14,6 +14,7 @@ function banner({ url, key, services }: App): string {
   return `
 wagate is listening on ${url}
   API key   ${shown ? `${key.key} (${where})` : where}
+  Console   ${base}/
   Docs      ${base}/docs
 
 Next, link a number, and type the code you get into WhatsApp > Linked devices > Link with phone number:

@@ -129,6 +129,37 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/instances/{instanceId}/trace": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        /**
+         * Read the trace
+         * @description The latest stanzas of the trace, oldest first, while it runs and after its end. The answer is fit to attach to a bug report.
+         */
+        get: operations["getTrace"];
+        put?: never;
+        /**
+         * Start a trace
+         * @description Records the shape of the stanzas that this number exchanges with WhatsApp, with no content, key or phone number. It replaces any earlier trace, and is kept in memory only.
+         */
+        post: operations["startTrace"];
+        /**
+         * Discard the trace
+         * @description Stops the trace and forgets what it has recorded. Safe to repeat.
+         */
+        delete: operations["discardTrace"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/instances/{instanceId}/connect": {
         parameters: {
             query?: never;
@@ -5103,6 +5134,28 @@ export interface components {
             level: "info" | "success" | "warning" | "error";
             message: string;
         };
+        TraceAnswer: {
+            success: boolean;
+            trace: {
+                /** @description The gateway's version. */
+                version: string;
+                running: boolean;
+                /** Format: date-time */
+                startedAt: string;
+                /** Format: date-time */
+                endsAt: string;
+                /** @description How many of the oldest stanzas have made room for newer ones. */
+                dropped: number;
+                stanzas: {
+                    /** @description Milliseconds since the start. */
+                    ms: number;
+                    /** @enum {string} */
+                    direction: "in" | "out";
+                    /** @description Its outline, such as `<ack class="message" from="user1@lid" id="id2"/>`. */
+                    stanza: string;
+                }[];
+            };
+        };
         /** @description What the instance webhook receives. Answer with `{ "reply": "..." }` to write back, or `{ "skip": true }` to stay silent. */
         WebhookPayload: {
             /** @description `message`, or `test` from the test route. */
@@ -7384,6 +7437,97 @@ export interface operations {
                 };
             };
             400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    getTrace: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The trace. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TraceAnswer"];
+                };
+            };
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    startTrace: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: {
+            content: {
+                /**
+                 * @example {
+                 *       "seconds": 600
+                 *     }
+                 */
+                "application/json": {
+                    /** @description How long to record. 900 when left out. */
+                    seconds?: number;
+                };
+            };
+        };
+        responses: {
+            /** @description It is recording. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TraceAnswer"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    discardTrace: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The id of an instance. */
+                instanceId: components["parameters"]["instanceId"];
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description There is no trace now. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Done"];
+                };
+            };
             404: components["responses"]["NotFound"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];

@@ -7,6 +7,7 @@ import { MAX_BODY_BYTES } from './body/limits.js'
 import { allHandlers } from './handlers/index.js'
 import { registerMcp } from './mcp/index.js'
 import { mediaFiles } from './media-files.js'
+import { basePathOf, registerForwardedFor, withoutBasePath } from './plugins/behind-proxy.js'
 import { registerBodyParsers } from './plugins/body.js'
 import { registerCluster } from './plugins/cluster.js'
 import { registerCors } from './plugins/cors.js'
@@ -28,11 +29,13 @@ import { LocalTickets } from './websocket/tickets.js'
 export async function buildServer(services: Services): Promise<FastifyInstance> {
   const { config } = services
   const { trustProxy } = config
+  const basePath = basePathOf(config.publicUrl)
   const app = Fastify({
     loggerInstance: services.log as FastifyBaseLogger,
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: requestId,
     trustProxy: typeof trustProxy === 'number' ? (_address, hop) => hop < trustProxy : trustProxy,
+    rewriteUrl: withoutBasePath(basePath),
     bodyLimit: MAX_BODY_BYTES,
     // Long enough for a large upload on a slow line.
     requestTimeout: 15 * MINUTE,
@@ -47,6 +50,7 @@ export async function buildServer(services: Services): Promise<FastifyInstance> 
     ? new SharedTickets(services.cluster.bus, services.keys, ticketMs)
     : new LocalTickets(services.keys, ticketMs)
 
+  if (trustProxy) registerForwardedFor(app)
   registerRequestLog(app)
   registerErrors(app, services)
   registerLingeringClose(app)
@@ -57,7 +61,7 @@ export async function buildServer(services: Services): Promise<FastifyInstance> 
   await registerSecurityHeaders(app)
   await registerCors(app, config.corsOrigins)
   await registerBodyParsers(app)
-  await registerDocs(app, spec, config.docsRevealPassword !== undefined)
+  await registerDocs(app, spec, basePath, config.docsRevealPassword !== undefined)
   await registerPages(app, services)
   await app.register(mediaFiles(services))
   registerMcp(app, services)

@@ -41,9 +41,8 @@ export const url =
   (...protocols: string[]) =>
   (value: string): string => {
     const parsed = URL.canParse(value) ? new URL(value) : undefined
-    // A password of digits and a slash reads as a port and a path.
-    const cutShort =
-      parsed?.port && !parsed.username && !/^(?:http|ws)/.test(value) && /^[^?]*@/.test(parsed.pathname + parsed.hash)
+    // A password with a slash can also leave a valid URL, in which its start is a port or a host and the rest a path.
+    const cutShort = !/^(?:http|ws)/.test(value) && /^\w+:\/\/[^/?#]*:[^/?#]*[/?#][^=]*@[^@/]*(?:\/|\.|:\d)/.test(value)
     if (parsed && !cutShort && protocols.includes(parsed.protocol.slice(0, -1))) return value
     if (protocols.some((each) => value.startsWith(`${each}://`)) && value.includes('@')) {
       throw new Error('cannot be read. In a password, write / as %2F, # as %23, ? as %3F and @ as %40')

@@ -28,6 +28,7 @@ export interface Config {
   apiKey?: string
   encryptionKey?: string
   previousEncryptionKey?: string
+  encryptDatabase?: boolean
   allowHosts: AllowList
   proxies?: Proxies
   whatsapp: { url?: string; rootKey?: Buffer; version?: [number, number, number] }
@@ -87,6 +88,9 @@ export function parseConfig(env: Env): Config {
   const rootKey = read('WHATSAPP_ROOT_KEY', matching(/^[\da-f]{64}$/i, '64 hexadecimal digits'))
   if (rootKey && !whatsappUrl) throw new SetupError('WHATSAPP_ROOT_KEY is only accepted together with WHATSAPP_WS_URL')
   const version = read('WHATSAPP_VERSION', matching(/^\d+[.,]\d+[.,]\d+$/, 'three numbers, such as 2.3000.1043857760'))
+  const encryptionKey = read('ENCRYPTION_KEY', secret)
+  const encryptDatabase = read('ENCRYPT_DATABASE', flag)
+  if (encryptDatabase && !encryptionKey) throw new SetupError('ENCRYPT_DATABASE needs ENCRYPTION_KEY')
   const dataDir = resolve(read('DATA_DIR', text) ?? 'instances')
   const redisUrl = read('REDIS_URL', url('redis', 'rediss'))
   const nodeUrl = read('NODE_URL', webUrl)?.replace(/\/+$/, '') ?? ''
@@ -117,7 +121,8 @@ export function parseConfig(env: Env): Config {
     logLevel: read('LOG_LEVEL', oneOf(LOG_LEVELS)) ?? 'info',
     dataDir,
     apiKey: read('API_KEY', matching(/^[ -~]+$/, 'printable ASCII, since it travels in a header')),
-    encryptionKey: read('ENCRYPTION_KEY', secret),
+    encryptionKey,
+    encryptDatabase,
     previousEncryptionKey: read('ENCRYPTION_KEY_PREVIOUS', secret),
     allowHosts: read('OUTBOUND_ALLOW_HOSTS', parseAllowList) ?? parseAllowList(''),
     proxies: readProxies(read),

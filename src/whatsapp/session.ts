@@ -51,6 +51,7 @@ import { MessageReceiver } from './receive-message.js'
 import { Relay } from './relay.js'
 import { readOwnReceipt, reportChanges } from './report-changes.js'
 import { StanzaQueue } from './stanza-queue.js'
+import type { StanzaTrace } from './trace/stanza-trace.js'
 import { Transport, type TransportOptions } from './transport.js'
 import type { CloseCause, GroupInfo, Outgoing, SessionEvent, SessionStorage } from './types.js'
 
@@ -61,6 +62,7 @@ export interface SessionOptions extends TransportOptions {
   storage: SessionStorage
   timings: Pick<Timings, 'ackMs' | 'prepareMs' | 'deafMs' | 'handshakeMs' | 'mediaStallMs' | 'retryMs'>
   log: Logger
+  trace: StanzaTrace
   onEvent(event: SessionEvent): void
 }
 
@@ -106,9 +108,9 @@ export class Session {
     creds: AuthenticationCreds,
     scope: ErrorScope,
   ) {
-    const { storage, timings, log, onEvent } = options
+    const { storage, timings, log, trace, onEvent } = options
     silenceLibsignal()
-    const logger = quietLogger(log)
+    const logger = trace.watchSends(quietLogger(log))
     this.#transport = new Transport(options)
     this.#keys = new KeyStore(storage, creds, (err) => {
       log.error({ err }, 'the database failed, so the socket is cut before anything more is acknowledged')
@@ -172,6 +174,7 @@ export class Session {
     closePromptly(socket)
     shrinkRetryCaches(socket)
     gatherFrames(socket)
+    trace.watchArrivals(socket)
     refillPreKeys(socket, (err) => log.warn({ err }, 'new pre-keys could not be uploaded'))
     limitHandshake(socket, timings.handshakeMs)
     preventBarePresence(socket, () => onEvent({ type: 'name-changed' }))

@@ -241,3 +241,14 @@ await t.test('time-outs', async (t) => {
     t.same(await replies(2), ['Re: One', 'Re: Two'])
   })
 })
+
+await t.test('the 200 of an n8n that is still starting is no delivery', async (t) => {
+  const other = await startWorld(t)
+  let starting = 2
+  const number = await other.link({
+    answer: () => (starting-- > 0 ? new Respond(200, 'n8n is starting up. Please wait') : { reply: 'Up' }),
+  })
+  const customer = other.customer()
+  await customer.send(number.phone, 'Anyone?')
+  t.match(await until(() => customer.inbox[0]), { text: 'Up' })
+})

@@ -3,11 +3,12 @@ import { gzipSync } from 'node:zlib'
 import t from 'tap'
 import WebSocket from 'ws'
 import { parseConfig } from '../../src/platform/config.js'
-import { instanceClient, ok } from '../support/client.js'
+import { apiClient, instanceClient, ok } from '../support/client.js'
 import { startCluster } from '../support/cluster.js'
+import { missingCaddy, startBalancer } from '../support/front-proxies.js'
 import { missingServers, query } from '../support/servers.js'
 import { accept, newPerson } from '../support/staff.js'
-import { KEY, runCli, until } from '../support/world.js'
+import { gate, KEY, runCli, until } from '../support/world.js'
 
 async function listen(t, node, search, headers = {}) {
   const socket = new WebSocket(`${node.url.replace('http', 'ws')}/ws?${search}`, { headers })
@@ -137,6 +138,28 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     )
     t.match(await until(() => customer.inbox[0]), { message: { documentMessage: { fileName: 'note.txt' } } })
     t.match(await ok(cloud.get(base)), { id: clinic.phone, status: 'CONNECTED' })
+  })
+
+  await t.test("only an instance's own node counts its queues, so the nodes' gauges add up", async (t) => {
+    const stuck = gate()
+    t.teardown(stuck.open)
+    const subscriber = await world.receiver(() => stuck.opened)
+    const { subscription } = await ok(
+      api.post('/api/subscriptions', { url: subscriber.url, events: ['message.received'] }),
+    )
+    const customer = world.customer()
+    await customer.send(clinic.phone, 'Waiting')
+    await subscriber.waitFor(({ data }) => data.text === 'Waiting')
+    const gauge = async (node, name) =>
+      Number(new RegExp(`^wagate_${name} (.+)`, 'm').exec(String(await ok(node.api.get('/metrics'))))[1])
+    await ok(clinic.send(customer, { message: 'Later', sendAt: new Date(Date.now() + 3_600_000).toISOString() }))
+    const secondOwner = await world.ownerOf(clinics[1])
+    const idle = nodes.find((node) => node !== owner && node !== secondOwner)
+    for (const name of ['send_queue_depth', 'outbox_depth', 'outbox_oldest_age_seconds']) {
+      t.ok((await gauge(owner, name)) > 0, name)
+      t.equal(await gauge(idle, name), 0, name)
+    }
+    await ok(api.delete(`/api/subscriptions/${subscription.id}`))
   })
 
   await t.test('a file uploaded to one node is sent by another', async (t) => {
@@ -288,4 +311,39 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     for (let count = 0; count < 45; count++) statuses.push((await world.as(`wrong-${count}`).get('/api/status')).status)
     t.same([statuses[0], ...statuses.slice(-3)], [401, 429, 429, 429])
   })
+
+  await t.test(
+    "compose.yaml's balancer goes round a dead node and a frozen one",
+    { skip: missingCaddy() },
+    async (t) => {
+      const url = await startBalancer(
+        t,
+        nodes.map((node) => node.url),
+      )
+      const front = apiClient(() => url, KEY)
+      const [dead, frozen] = nodes
+      for (const _ of nodes) await ok(front.get('/api/me'))
+      await dead.stop('SIGKILL')
+      const names = Array.from({ length: 9 }, (_, n) => `Balanced ${n}`)
+      for (const name of names) t.has(await front.post('/api/tenants', { name }), { status: 201 })
+      const made = await query(
+        world.env.DATABASE_URL,
+        "select name from tenants where name like 'Balanced%' order by 1",
+      )
+      t.strictSame(
+        made.map(({ name }) => name),
+        names,
+      )
+      await listen(t, { url }, '', { 'x-api-key': KEY })
+
+      frozen.gateway.child.kill('SIGSTOP')
+      t.teardown(() => void frozen.gateway.child.kill('SIGCONT'))
+      const answers = () =>
+        fetch(`${url}/api/health`, { signal: AbortSignal.timeout(1000) }).then(
+          ({ ok }) => ok,
+          () => false,
+        )
+      await t.resolves(until(async () => (await Promise.all(names.map(answers))).every(Boolean), 'the check to notice'))
+    },
+  )
 })

@@ -143,7 +143,10 @@ await t.test('backup and restore', sqliteOnly('PostgreSQL has pg_dump'), async (
     t.equal(statSync(file).mode & 0o777, 0o600)
     t.match((await command(backup, [file], world.env)).error, /--force/)
     t.match((await command(backup, [join(world.dataDir, 'wagate.db'), '--force'], world.env)).error, /database itself/)
-    t.match((await command(backup, [join(dir, 'no', 'such.db')], world.env)).error, /Could not copy.*no such file/)
+    t.match(
+      (await command(backup, [join(dir, 'nightly.db', 'such.db')], world.env)).error,
+      /Could not copy.*(?:EEXIST|ENOTDIR)/,
+    )
     t.match((await command(backup, [], { DATA_DIR: dir })).error, /no database/)
     t.notOk((await command(backup, [dir], world.env)).error)
     t.match(readdirSync(dir).sort(), ['nightly.db', /^wagate-\d{8}T\d{6}Z\.db$/])

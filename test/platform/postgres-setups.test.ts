@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process'
-import { chmodSync, chownSync, statSync } from 'node:fs'
+import { chmodSync, chownSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import pg from 'pg'
 import t from 'tap'
+import { parse } from 'yaml'
 import { SetupError } from '../../src/platform/base/errors.js'
 import { ok } from '../support/client.js'
+import { projectFile } from '../support/front-proxies.js'
 import { linkEcho, readiness, startOn } from '../support/on-postgres.js'
 import { missingPgBouncer, startPgBouncer } from '../support/pgbouncer.js'
 import { createDatabase, missingServers, query, startPostgres, startRedis } from '../support/servers.js'
@@ -184,6 +186,25 @@ await t.test(
       })
       t.equal(new Set(channels.match(/^wagate\/\w+/gm)).size, 2)
       await Promise.all([lone, east, west].map(({ gateway }) => gateway.stop()))
+    })
+
+    await t.test("compose.yaml's nodes log in with a password that a URL could not hold", async (t) => {
+      const password = 'a/b@c#d?e%2Ff'
+      await query(postgres.url, `create role guarded login password '${password}'`)
+      await query(postgres.url, 'create database guarded owner guarded')
+      const [{ hba_file }] = await query(postgres.url, 'show hba_file')
+      writeFileSync(hba_file, `host all guarded all scram-sha-256\n${readFileSync(hba_file)}`)
+      await query(postgres.url, 'select pg_reload_conf()')
+
+      const compose = parse(projectFile('deploy/compose.yaml'), { merge: true })
+      const here = `${new URL(postgres.url).host}/guarded`
+      const settings = Object.entries(compose.services['node-1'].environment)
+        .filter(([name]) => /^(?:DATABASE_URL|PG)/.test(name))
+        .map(([name, value]) => [name, value.replace(/\$\{POSTGRES_PASSWORD.*?\}/, password)])
+      const env = Object.fromEntries(settings)
+      env.DATABASE_URL = env.DATABASE_URL.replace('//wagate', '//guarded').replace('postgres/wagate', here)
+      if (!env.DATABASE_URL.endsWith(here)) throw new Error('compose.yaml names another server')
+      t.equal(await readiness(await startWorld(t, { child: true, env })), 200)
     })
 
     await t.test('TLS with a private CA', async (t) => {

@@ -47,11 +47,19 @@ export async function startWordPress(t, { user, password }) {
   function write(id, { acf, ...fields }, loggedIn) {
     if (!loggedIn) return refusal(401, 'rest_cannot_create', 'Not allowed to create posts.')
     if (fields.status && !WRITABLE.includes(fields.status)) return invalid('status')
+    // PHP takes "0" for empty.
+    if (!id && [fields.title, fields.content].every((each) => ['', '0'].includes(each))) {
+      return refusal(400, 'empty_content', 'Content, title, and excerpt are empty.')
+    }
     if (fields.slug && site.posts.some(({ slug }) => slug === fields.slug)) fields.slug += '-2'
     const post = id ? site.posts.find((each) => each.id === Number(id)) : site.add({})
     if (!post) return refusal(404, 'rest_post_invalid_id', 'Invalid post ID.')
     Object.assign(post, fields)
-    if (site.showsFields) Object.assign(post.acf, acf)
+    if (site.showsFields) {
+      // ACF hands its values to update_metadata, which unslashes them.
+      for (const [name, value] of Object.entries(acf ?? {}))
+        post.acf[name] = typeof value === 'string' ? value.replace(/\\(.?)/gs, '$1') : value
+    }
     site.writes++
     return [id ? 200 : 201, shown(post, 'edit')]
   }

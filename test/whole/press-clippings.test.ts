@@ -162,3 +162,32 @@ await t.test('a digest has featured items first, and is sent once', async (t) =>
   const many = Array.from({ length: 9 }, () => ({ topic: ['T'], media: '*', program: '*', text: 'x'.repeat(900) }))
   t.equal(digestsOf(many, 'today')[0].parts.length, 3, 'a long one is split between items')
 })
+
+await t.test('a post that WordPress refuses is skipped and named, and text stays text', async (t) => {
+  const site = await startWordPress(t, LOGIN)
+  const clippings = ['0', 'C:\\news\\ [audio src="a.mp3"]'].map((text, at) => ({
+    message: { chatJid: group.jid, id: `m${at}`, timestamp: '2024-03-15T12:00:00Z' },
+    item: { id_: `i${at}`, text, link: '' },
+  }))
+  const publishing = () => publish({ ...LOGIN, url: site.url, status: 'draft' }, clippings)
+  t.match(await publishing(), { created: 1, skipped: [/^i0: .*empty/] })
+  t.equal(site.posts[0].acf.text, clippings[1].item.text)
+  t.equal(site.posts[0].content, 'C:&#092;news&#092; &#091;audio src="a.mp3"&#093;')
+  t.match(await publishing(), { created: 0, updated: 0, unchanged: 1 })
+})
+
+await t.test('a table is read by its own separator and its own order of columns', async (t) => {
+  const path = join(world.dataDir, 'order.csv')
+  for (const table of [
+    'sigla;nombre\r\nMAÑ;La Mañana, primera\r\n',
+    'MAÑ;La Mañana, primera',
+    'name,abbreviation\n"La Mañana, primera",MAÑ\n',
+    'sep=;\nId;Nombre;Sigla\n1;La Mañana, primera;MAÑ',
+    'La Mañana, primera\tMAÑ\nCanal 12\tC12',
+  ]) {
+    writeFileSync(path, table)
+    t.equal((await readAbbreviations(path))('mañ'), 'La Mañana, primera', table)
+  }
+  writeFileSync(path, 'abbreviation,name\nMAÑ,La Mañana, primera')
+  await t.rejects(readAbbreviations(path), /line 2 has too many cells/)
+})

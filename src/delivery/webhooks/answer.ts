@@ -80,6 +80,9 @@ export function hasNothingToReturn(status: number, body: string): boolean {
   return typeof message === 'string' && NOTHING_TO_RETURN.test(message.trim())
 }
 
+/** Until its database is migrated, n8n answers every request with a 200 and runs nothing. */
+export const isStartingUp = (body: string): boolean => body.startsWith('n8n is starting up')
+
 /** The wait that a Retry-After header asks for, as seconds or as a date, up to a day. */
 export function retryAfterMs(header: string | undefined, now: number): number {
   if (!header) return 0

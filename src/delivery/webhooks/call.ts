@@ -2,7 +2,7 @@ import { messageOf } from '../../platform/base/errors.js'
 import { type Answer, type HttpClient, TimedOut } from '../../platform/net/http-client.js'
 import { isRedirect } from '../../platform/net/redirect.js'
 import { asciiJson, hubSignature } from '../cloud-api/hub.js'
-import { hasNothingToReturn, readAnswer, retryAfterMs } from './answer.js'
+import { hasNothingToReturn, isStartingUp, readAnswer, retryAfterMs } from './answer.js'
 import type { Endpoint, Owed } from './endpoints.js'
 import { signedHeaders } from './signing.js'
 import { type Try, withoutSecrets, wordsOf } from './tries.js'
@@ -31,6 +31,7 @@ function resultOf(answer: Answer, endpoint: Endpoint): Result {
   const taken = { status, error: null, body: text, retryAfterMs: 0 }
   const words = (): string | undefined => wordsOf(withoutSecrets(text, endpoint))
   if (hasNothingToReturn(status, text)) return taken
+  if (isStartingUp(text)) return { ...taken, error: 'n8n is still starting, and has not run the workflow' }
   if (status < 200 || status >= 300) {
     const wait = retryAfterMs(answer.retryAfter, Date.now())
     return { ...taken, error: errorOf(answer, endpoint), words: words(), retryAfterMs: wait }

@@ -8,6 +8,7 @@ import type { WaitWatch } from '../../messaging/waiting/wait-watch.js'
 import type { Owner } from '../../platform/base/owner.js'
 import type { Store } from '../../platform/db/store.js'
 import type { ChatKeeper } from '../../records/contacts/chat-keeper.js'
+import { StanzaTrace } from '../../whatsapp/trace/stanza-trace.js'
 import type { SessionEvent } from '../../whatsapp/types.js'
 import type { Core } from '../core.js'
 import { Dialer } from '../link/dialer.js'
@@ -52,6 +53,7 @@ export class Instance {
   readonly chatwoot: Chatwoot
   readonly events: EventLog
   readonly profile: Profile
+  readonly trace = new StanzaTrace()
   readonly #basics: Basics
   readonly #stopping = new AbortController()
 
@@ -253,6 +255,7 @@ export class Instance {
       timings,
       log: this.log,
       clientVersion,
+      trace: this.trace,
       storage: sessionStorage({
         instanceId: this.id,
         store,

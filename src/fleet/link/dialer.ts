@@ -5,6 +5,7 @@ import type { Config } from '../../platform/config.js'
 import type { AllowList } from '../../platform/net/address-policy.js'
 import type { ClientVersion } from '../../whatsapp/client-version.js'
 import { Session } from '../../whatsapp/session.js'
+import type { StanzaTrace } from '../../whatsapp/trace/stanza-trace.js'
 import type { SessionEvent, SessionStorage } from '../../whatsapp/types.js'
 
 interface DialerNeeds {
@@ -15,6 +16,7 @@ interface DialerNeeds {
   log: Logger
   clientVersion: ClientVersion
   storage: SessionStorage
+  trace: StanzaTrace
   proxyUrl(): string | null
   browser: Guard['browser']
   /** False once the instance has stopped or is another node's. */
@@ -40,6 +42,7 @@ export class Dialer {
       storage,
       timings,
       log,
+      trace: this.needs.trace,
       onEvent: (event) => session && onEvent(session, event),
     })
     return () => {

@@ -1,3 +1,4 @@
+import { sql } from 'kysely'
 import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 import { HOLD_RULES } from '../../messaging/waiting/wording.js'
 import { SECOND } from '../../platform/base/time.js'
@@ -13,6 +14,8 @@ interface Sources {
   states: () => Iterable<(typeof STATES)[number]>
   /** The rule of each hold on the queue of an instance that runs here. */
   holds: () => string[]
+  /** In a cluster, the instances that run here. Each node counts its own, so that the gauges add up. */
+  own?: () => string[]
 }
 
 /** The Prometheus metrics. No label names a tenant or an instance, so the number of series is fixed. */
@@ -83,14 +86,18 @@ export class Metrics {
 
   async #readQueues(): Promise<void> {
     const { db } = this.sources.store
+    const own = this.sources.own?.()
+    const here = own ? sql<boolean>`instance_id = any(${own})` : sql<boolean>`true`
     const outbox = await db
       .selectFrom('deliveries')
       .select(({ fn }) => [fn.countAll().as('depth'), fn.min<number | null>('created_at').as('oldest')])
       .where('state', '=', 'pending')
+      .where(here)
       .executeTakeFirstOrThrow()
     const sends = await db
       .selectFrom('sends')
       .select(({ fn }) => fn.countAll().as('depth'))
+      .where(here)
       .executeTakeFirstOrThrow()
     this.#outboxDepth.set(Number(outbox.depth))
     this.#outboxAge.set(outbox.oldest === null ? 0 : (Date.now() - outbox.oldest) / SECOND)

@@ -29,12 +29,14 @@ import { subscriptionHandlers } from './subscriptions.js'
 import { systemHandlers } from './system.js'
 import { tenantHandlers } from './tenants.js'
 import { topicHandlers } from './topics.js'
+import { traceHandlers } from './trace.js'
 import { usageHandlers } from './usage.js'
 import { webhookHandlers } from './webhooks.js'
 
 export const allHandlers = (services: Services, tickets: Tickets): Partial<Handlers>[] => [
   instanceHandlers(services),
   connectionHandlers(),
+  traceHandlers(),
   messagingHandlers(services),
   mediaHandlers(services),
   handoffHandlers(),

@@ -1,8 +1,12 @@
+import { existsSync } from 'node:fs'
 import type { Logger } from 'pino'
+import { SetupError } from '../base/errors.js'
 import { migrate } from './migrate.js'
 import type { Postgres, PostgresOptions } from './postgres.js'
-import { type EncryptionKeys, openVault } from './reseal.js'
-import { databaseFile, lockDataDir, openSqlite } from './sqlite.js'
+import { openVault } from './reseal.js'
+import { databaseFile, lockDataDir, openSqlite, problemWithShare } from './sqlite.js'
+import { convert, type FileEncryption, keyWanted, plainCopiesBeside, removePartial } from './sqlite-encryption.js'
+import { unlocked } from './sqlite-file.js'
 import { type Db, Store } from './store.js'
 import type { Vault } from './vault.js'
 
@@ -14,9 +18,30 @@ export interface Database {
   close(): Promise<void>
 }
 
-export interface DatabaseOptions extends EncryptionKeys, PostgresOptions {
+export interface DatabaseOptions extends FileEncryption, PostgresOptions {
   dataDir: string
   databaseUrl?: string
+}
+
+async function openSqliteStore(options: DatabaseOptions, log: Logger): Promise<Pick<Database, 'store' | 'vault'>> {
+  const path = databaseFile(options.dataDir)
+  removePartial(path)
+  let file = unlocked(path, options)
+  const key = keyWanted(file, options)
+  if (!existsSync(path)) file = { path, key }
+  const store = new Store(openSqlite(file), log)
+  // Before any conversion, so that a key which does not fit the sealed values never locks the file.
+  const vault = await migrate(store.db, store.dialect)
+    .then(() => openVault(store, options, log))
+    .catch((error: unknown) => store.close().then(() => Promise.reject(error)))
+  const share = problemWithShare(options.dataDir)
+  if (share) log.error(share)
+  if (key && !options.encryptDatabase)
+    log.warn('the database file stays encrypted until ENCRYPT_DATABASE is set to false')
+  for (const copy of plainCopiesBeside({ path, key })) log.warn(`${copy} is not encrypted: move or delete it`)
+  if (file.key === key) return { store, vault }
+  await store.close()
+  return { store: new Store(openSqlite(convert(file, key, log)), log), vault }
 }
 
 /** Opens the database: claimed, migrated and decryptable. */
@@ -32,9 +57,12 @@ export async function openDatabase(options: DatabaseOptions, log: Logger): Promi
   }
   try {
     if (!databaseUrl) {
-      store = new Store(openSqlite(databaseFile(dataDir)), log)
-      await migrate(store.db, store.dialect)
-      return { store, leaseDb: store.db, vault: await openVault(store, options, log), close }
+      const opened = await openSqliteStore(options, log)
+      store = opened.store
+      return { ...opened, leaseDb: store.db, close }
+    }
+    if (options.encryptDatabase) {
+      throw new SetupError("ENCRYPT_DATABASE is for SQLite. Unset it, and encrypt PostgreSQL's disk on its server.")
     }
     const { Postgres, WRITE_CONNECTIONS } = await import('./postgres.js')
     postgres = await Postgres.open(databaseUrl, options, log)

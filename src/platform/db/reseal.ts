@@ -3,6 +3,7 @@ import { sql } from 'kysely'
 import type { Logger } from 'pino'
 import { SetupError } from '../base/errors.js'
 import type { Tables } from './schema.js'
+import type { EncryptionKeys } from './sqlite-file.js'
 import type { Db, Store } from './store.js'
 import { Vault } from './vault.js'
 
@@ -28,11 +29,6 @@ interface Header {
   scrubbed: boolean
 }
 
-export interface EncryptionKeys {
-  encryptionKey?: string
-  previousEncryptionKey?: string
-}
-
 function opens(vault: Vault, header: Header): boolean {
   try {
     return vault.open(header.proof) === HEADER
@@ -40,6 +36,26 @@ function opens(vault: Vault, header: Header): boolean {
     return false
   }
 }
+
+async function readHeader(db: Db): Promise<Header> {
+  const row = await db.selectFrom('settings').select('value').where('name', '=', HEADER).executeTakeFirst()
+  return row ? JSON.parse(row.value) : { salt: randomBytes(16).toString('hex'), proof: HEADER, scrubbed: true }
+}
+
+/** The vault that opens what is stored now, which may be that of no key or of the previous one. It writes nothing. */
+function fitting(header: Header, keys: EncryptionKeys): Vault {
+  for (const key of new Set([keys.encryptionKey, undefined, keys.previousEncryptionKey])) {
+    const vault = new Vault(key, header.salt)
+    if (opens(vault, header)) return vault
+  }
+  throw new SetupError(
+    keys.encryptionKey
+      ? 'ENCRYPTION_KEY is not the key that this data was encrypted with. To change the key, also set ENCRYPTION_KEY_PREVIOUS to the old one.'
+      : 'This data is encrypted, and ENCRYPTION_KEY is not set.',
+  )
+}
+
+export const readVault = async (db: Db, keys: EncryptionKeys): Promise<Vault> => fitting(await readHeader(db), keys)
 
 async function writeHeader(db: Db, header: Header): Promise<void> {
   await db.deleteFrom('settings').where('name', '=', HEADER).execute()
@@ -93,23 +109,11 @@ export async function openVault(
   log: Logger,
   isAlone = async (): Promise<boolean> => true,
 ): Promise<Vault> {
-  const row = await store.db.selectFrom('settings').select('value').where('name', '=', HEADER).executeTakeFirst()
-  let header: Header = row
-    ? JSON.parse(row.value)
-    : { salt: randomBytes(16).toString('hex'), proof: HEADER, scrubbed: true }
+  let header = await readHeader(store.db)
   const vault = new Vault(keys.encryptionKey, header.salt)
 
   if (!opens(vault, header)) {
-    const old = [undefined, keys.previousEncryptionKey]
-      .map((key) => new Vault(key, header.salt))
-      .find((candidate) => opens(candidate, header))
-    if (!old) {
-      throw new SetupError(
-        keys.encryptionKey
-          ? 'ENCRYPTION_KEY is not the key that this data was encrypted with. To change the key, also set ENCRYPTION_KEY_PREVIOUS to the old one.'
-          : 'This data is encrypted, and ENCRYPTION_KEY is not set.',
-      )
-    }
+    const old = fitting(header, keys)
     if (!(await isAlone())) {
       throw new SetupError(
         'ENCRYPTION_KEY differs from that of the nodes that are running. To change it, stop them all first.',

@@ -41,10 +41,12 @@ export interface Answer extends AnswerText {
 /** A call to another product's REST API. No redirect is followed, since its headers hold a token. */
 export interface ApiCall {
   url: string
-  method: 'GET' | 'POST' | 'PUT' | 'PATCH'
+  method: 'HEAD' | 'GET' | 'POST' | 'PUT' | 'PATCH'
   headers: Record<string, string>
   body?: string | FormData
   signal: AbortSignal
+  /** For the operator's own URLs, which may be private. */
+  trusted?: boolean
 }
 
 const MAX_API_BYTES = 32 * 1024 * 1024
@@ -179,8 +181,12 @@ export class HttpClient {
     })
   }
 
-  async callApi({ url, headers, ...rest }: ApiCall): Promise<{ status: number; text: string }> {
-    const { statusCode: status, body } = await this.#guarded.request({ ...target(new URL(url), headers), ...rest })
+  async callApi({ url, headers, trusted, ...rest }: ApiCall): Promise<{ status: number; text: string; date?: string }> {
+    const response = await (trusted ? this.#trusted : this.#guarded).request({
+      ...target(new URL(url), headers),
+      ...rest,
+    })
+    const { statusCode: status, body } = response
     const chunks: Buffer[] = []
     let size = 0
     for await (const chunk of body) {
@@ -188,7 +194,7 @@ export class HttpClient {
       if (size > MAX_API_BYTES) throw new Error('the answer is too large')
       chunks.push(chunk)
     }
-    return { status, text: Buffer.concat(chunks).toString() }
+    return { status, text: Buffer.concat(chunks).toString(), date: header(response, 'date') }
   }
 
   async download(address: string, field: string): Promise<Download> {

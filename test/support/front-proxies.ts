@@ -1,0 +1,82 @@
+import { execFileSync, spawn, spawnSync } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { connect } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { freePort } from './servers.js'
+import { until } from './wait.js'
+
+const NGINX = ['/usr/sbin/nginx'].find(existsSync) ?? 'nginx'
+
+/** The reason to skip a test that needs it. Under CI there is none, so it fails instead. */
+const missing = (program) => !process.env.CI && Boolean(spawnSync(program, ['-h']).error) && `${program} not installed`
+export const missingNginx = () => missing(NGINX)
+export const missingCaddy = () => missing('caddy')
+
+export const projectFile = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8')
+
+/** Fails when a sample has changed, so that no address in it can be left pointing beyond this machine. */
+function swapped(text, swaps) {
+  return Object.entries(swaps).reduce((result, [old, fresh]) => {
+    if (!result.includes(old)) throw new Error(`the sample no longer has "${old}"`)
+    return result.replace(old, fresh)
+  }, text)
+}
+
+const accepts = (port) =>
+  new Promise((resolve) => {
+    const socket = connect(port, '127.0.0.1', () => resolve(socket.destroy())).on('error', () => resolve(false))
+  })
+
+async function serve(t, dir, port, program, args) {
+  const child = spawn(program, args, { cwd: dir, env: { PATH: process.env.PATH, HOME: dir } })
+  const exited = once(child, 'exit')
+  let output = ''
+  child.stderr.on('data', (chunk) => (output = (output + chunk).slice(-4000)))
+  t.teardown(async () => {
+    child.kill('SIGKILL')
+    await exited
+    rmSync(dir, { recursive: true, force: true })
+  })
+  await until(() => child.exitCode !== null || accepts(port), `${program} to start`)
+  if (child.exitCode !== null) throw new Error(output)
+}
+
+/** nginx as docs/reverse-proxy.md sets it up. Gives the certificate to trust, and that page's settings for the gateway. */
+export async function startNginx(t, gatewayPort) {
+  const sample = (kind) => new RegExp(`\`\`\`${kind}\n(.*?)\n\`\`\``, 's').exec(projectFile('docs/reverse-proxy.md'))[1]
+  const dir = mkdtempSync(join(tmpdir(), 'wagate-nginx-'))
+  const port = await freePort()
+  const key = '-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout privkey.pem'
+  const certificate = '-subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1 -out fullchain.pem'
+  execFileSync('openssl', `req -x509 ${key} ${certificate}`.split(' '), { cwd: dir, stdio: 'pipe' })
+  const site = swapped(sample('nginx'), {
+    '127.0.0.1:3000': `127.0.0.1:${gatewayPort}`,
+    'listen 443': `listen 127.0.0.1:${port}`,
+    '/etc/ssl/example.com/fullchain.pem': 'fullchain.pem',
+    '/etc/ssl/example.com/privkey.pem': 'privkey.pem',
+  })
+  const folders = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`)
+  const main = 'daemon off; master_process off; pid nginx.pid; error_log stderr; events {}'
+  writeFileSync(join(dir, 'nginx.conf'), `${main} http { access_log off; gzip on; ${folders.join(' ')}\n${site}\n}`)
+  await serve(t, dir, port, NGINX, ['-p', dir, '-c', 'nginx.conf'])
+  const settings = swapped(sample('dotenv'), { 'example.com': `127.0.0.1:${port}` })
+  return {
+    ca: readFileSync(join(dir, 'fullchain.pem')),
+    env: Object.fromEntries(settings.split('\n').map((line) => line.split('='))),
+  }
+}
+
+/** The load balancer of deploy/compose.yaml before three nodes. Gives its URL. */
+export async function startBalancer(t, nodeUrls) {
+  const dir = mkdtempSync(join(tmpdir(), 'wagate-caddy-'))
+  const port = await freePort()
+  const config = swapped(projectFile('deploy/Caddyfile'), {
+    'node-1:3000 node-2:3000 node-3:3000': nodeUrls.map((url) => new URL(url).host).join(' '),
+    '\n:3000 {': `\n:${port} {\n\tbind 127.0.0.1`,
+  })
+  writeFileSync(join(dir, 'Caddyfile'), config)
+  await serve(t, dir, port, 'caddy', ['run', '--config', 'Caddyfile', '--adapter', 'caddyfile'])
+  return `http://127.0.0.1:${port}`
+}
