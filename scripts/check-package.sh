@@ -11,7 +11,7 @@ fail() { echo "check-package: $1" >&2; exit 1; }
 [ -f "$checkout/dist/web/index.html" ] || fail 'there is no build: run "npm run build"'
 (cd "$checkout" && npm pack --ignore-scripts --silent --pack-destination "$work") >/dev/null
 cd "$work"
-needed='^package/(package\.json|openapi\.yaml|README\.md|LICENSE|\.env\.example|docs/[^/]+\.md|dist/web/.+|dist/.+\.(js|d\.ts))$'
+needed='^package/(package\.json|openapi\.yaml|(README|CONTRIBUTING)\.md|LICENSE|\.env\.example|(docs|deploy|examples)/.+|dist/web/.+|dist/.+\.(js|d\.ts))$'
 extra=$(tar -tzf wagate-*.tgz | grep -Ev "$needed" || true)
 [ -z "$extra" ] || fail "the package holds files that it does not need: $extra"
 

@@ -18,6 +18,7 @@ export const MEASURES = [
   'heap',
   'postgres',
   'antiban',
+  'encrypted',
 ] as const
 
 const FULL = { rounds: 7, warmUpTurns: 3000, pacedTurns: 150, flatOutTurns: 240 }
@@ -179,6 +180,11 @@ export class Measures {
 
   antiban(): Promise<void> {
     return this.#compare(['v2 off', gateway], ['v2 on', (setting) => gateway(setting, { antiBanV2: V2_WITHOUT_WAITS })])
+  }
+
+  encrypted(): Promise<void> {
+    const settings = { ENCRYPT_DATABASE: 'true', ENCRYPTION_KEY: 'a key for the benchmark' }
+    return this.#compare(['plain', gateway], ['encrypted', (setting) => gateway(setting, { settings })])
   }
 
   profile(file: string): Promise<void> {

@@ -61,11 +61,13 @@ export interface GatewayOptions {
   cluster?: { redisUrl: string; port: number }
   /** A body for `PUT /antiban-v2/config`. Without one, anti-ban v2 is off. */
   antiBanV2?: object
+  /** Further environment variables. */
+  settings?: Record<string, string>
 }
 
 export function gateway(
   { node, sandbox, dataDir, webhookUrl }: Setting,
-  { databaseUrl, cluster, antiBanV2 }: GatewayOptions = {},
+  { databaseUrl, cluster, antiBanV2, settings }: GatewayOptions = {},
 ): Subject {
   let child: Child
   const ids = new Map<string, string>()
@@ -78,6 +80,7 @@ export function gateway(
     CONNECT_STAGGER_MS: '0',
     RATE_LIMIT_PER_MINUTE: '0',
     OUTBOUND_ALLOW_HOSTS: '127.0.0.1',
+    ...settings,
     ...(databaseUrl && { DATABASE_URL: databaseUrl }),
     ...(cluster && {
       REDIS_URL: cluster.redisUrl,

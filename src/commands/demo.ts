@@ -21,7 +21,7 @@ async function linkToTry({ api }: DemoGateway, webhookUrl: string): Promise<stri
   return (await api<{ linkUrl: string }>(`/api/instances/${instance.id}/link-url`, { phone: SECOND_NUMBER })).linkUrl
 }
 
-const nextSteps = ({ url, key }: DemoGateway, sandbox: Sandbox, linkUrl: string): string => `
+const nextSteps = ({ url, key }: DemoGateway, sandbox: Sandbox, linkUrl: string, instanceId: string): string => `
 It stays up until Ctrl-C, and then deletes its data. No WhatsApp account is involved.
   Console     ${url}/#key=${key}
   Phones      ${sandbox.url}/
@@ -33,9 +33,12 @@ Open the console and the phones side by side, and write "menu" as the customer. 
 open the link page, choose "Link another number" on the phones, and type the code.
 
 Or send as the business, write as the customer, and read the customer's phone:
-  curl ${url}/api/send -H "X-API-Key: ${key}" -d to=${CUSTOMER} -d message=Hello
+  curl ${url}/api/send -H "X-API-Key: ${key}" -d to=${CUSTOMER} --data-urlencode message=Hello
   curl ${sandbox.url}/phones/${CUSTOMER}/send -H "Content-Type: application/json" -d '{"to":"${BUSINESS}","text":"Hi"}'
   curl ${sandbox.url}/phones/${CUSTOMER}/messages
+
+The commands in the manual work once you have pasted this into another terminal:
+  export WAGATE_URL=${url} WAGATE_API_KEY=${key} WAGATE_INSTANCE=${instanceId} SANDBOX=${sandbox.url}
 `
 
 /** Reads no settings from the environment, so it cannot touch a real deployment's data or numbers. */
@@ -59,7 +62,7 @@ export async function run(args: string[]): Promise<void> {
     bot = await startDemoBot(gateway.api, (text) => story.tell('webhook got', text))
     const webhookUrl = `http://127.0.0.1:${(bot.address() as AddressInfo).port}/`
     if ((await Promise.race([story.play(webhookUrl), stopped])) || options.exit) return
-    console.log(nextSteps(gateway, sandbox, await linkToTry(gateway, webhookUrl)))
+    console.log(nextSteps(gateway, sandbox, await linkToTry(gateway, webhookUrl), story.instanceId))
     await stopped
   } finally {
     await gateway.stop('SIGTERM')

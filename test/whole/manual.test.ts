@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { basename, dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import t from 'tap'
 import { parseConfig } from '../../src/platform/config.js'
+import { checkSchema, spec } from '../support/spec-check.js'
 
 const root = fileURLToPath(new URL('../..', import.meta.url))
 const read = (file) => readFileSync(join(root, file), 'utf8')
@@ -45,4 +46,28 @@ await t.test('every relative link leads to a file, and to a heading in it', asyn
   })
   t.ok(links.length > 20)
   t.same(broken, [])
+
+  const shipped = [...JSON.parse(read('package.json')).files, 'README.md', 'LICENSE']
+  const targets = links.map(({ page, link }) => join(dirname(page), link.split('#')[0] || basename(page)))
+  t.same(
+    targets.filter((file) => !shipped.some((entry) => file.startsWith(entry))),
+    [],
+    'and the package has that file',
+  )
+})
+
+await t.test('the README lists every page, websocket.md every event, and the payloads shown are real', async (t) => {
+  const pages = readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md'))
+  t.same(
+    pages.filter((page) => !read('README.md').includes(`(docs/${page})`)),
+    [],
+  )
+  const events = Object.keys(spec.components.schemas.Event.discriminator.mapping)
+  t.same(
+    events.filter((type) => !read('docs/websocket.md').includes(`\`${type}\``)),
+    [],
+  )
+  const [message, event] = all(read('docs/delivery.md'), /```json\n(.*?)```/gs).map((text) => JSON.parse(text))
+  t.doesNotThrow(() => checkSchema('WebhookPayload', message))
+  t.doesNotThrow(() => checkSchema('Event', event))
 })

@@ -29,7 +29,8 @@ export async function answerAtOnce(api: Api, instanceId: string): Promise<void> 
 export class Story {
   /** Set while so much happens that a line for each message would drown the story. */
   #crowded = false
-  #path = ''
+  /** Of the number that the story links. */
+  instanceId = ''
   readonly #customer: Phone
 
   constructor(
@@ -65,7 +66,7 @@ export class Story {
       '/api/onboard',
       onboarding,
     )
-    this.#path = `/api/instances/${instanceId}`
+    this.instanceId = instanceId
     await answerAtOnce(api, instanceId)
     this.tell('pairing code', pairingCode)
 
@@ -128,7 +129,9 @@ export class Story {
     const ids: string[] = []
     for (const list of ['messages', 'stories'] as const) {
       for (let cursor: string | null = ''; cursor !== null; ) {
-        const page: Page = await this.gateway.api(`${this.#path}/${list}?limit=200${cursor && `&cursor=${cursor}`}`)
+        const page: Page = await this.gateway.api(
+          `/api/instances/${this.instanceId}/${list}?limit=200${cursor && `&cursor=${cursor}`}`,
+        )
         ids.push(...(page[list] ?? []).map(({ id }) => id))
         cursor = page.nextCursor
       }

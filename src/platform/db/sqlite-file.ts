@@ -38,7 +38,7 @@ export function reading<T>(file: SqliteFile, work: (database: Database.Database)
   }
 }
 
-export function withDescriptor<T>(path: string, flags: string, work: (descriptor: number) => T): T {
+function withDescriptor<T>(path: string, flags: string, work: (descriptor: number) => T): T {
   const descriptor = openSync(path, flags)
   try {
     return work(descriptor)
