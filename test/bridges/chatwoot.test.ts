@@ -242,6 +242,33 @@ await t.test("a hidden number's contact is merged with the one that has the numb
   t.same([conversation.contact_id, chatwoot.contacts.includes(hidden)], [known.id, false])
 })
 
+await t.test('of two conversations that prove to be one customer, one goes on and the other is closed', async (t) => {
+  const customer = world.customer()
+  await customer.send(shop.phone, 'by hidden id', { addressing: 'lid-only' })
+  const older = conversationOf(await shown('by hidden id'))
+  const newer = chatwoot.addConversation(
+    older.inbox_id,
+    chatwoot.addContact({ phone_number: `+${customer.number}` }).id,
+  )
+  await chatwoot.write(newer, 'by number')
+  await got(customer, 1)
+  await customer.send(shop.phone, 'with both')
+  t.equal(conversationOf(await shown('with both')), newer)
+  t.match(older, { status: 'resolved', contact_id: newer.contact_id })
+  t.match(chatwoot.messagesIn(older).at(-1), { private: true, content: new RegExp(`#${newer.id}`) })
+})
+
+await t.test('a file that comes after its message follows it', async (t) => {
+  const { customer, conversation } = await newChat()
+  const late = await sandbox.media.put('image', await picture('jpeg'), { caption: 'slow photo' })
+  sandbox.media.failDownloads(503, 1000)
+  await customer.send(shop.phone, late)
+  const words = await shown('[image] slow photo')
+  sandbox.media.failDownloads(503, 0)
+  const file = await until(() => chatwoot.messagesIn(conversation).find(({ attachments }) => attachments), 'the file')
+  t.equal(file.content_attributes.in_reply_to, words.id)
+})
+
 await t.test('a deleted conversation is made anew, and an erased contact gets no old reply again', async (t) => {
   const { customer, conversation } = await newChat()
   await settled()

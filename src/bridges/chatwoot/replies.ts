@@ -45,14 +45,14 @@ export class Replies {
     // After the messages, so that a reply and the resolving that followed it are seen in that order.
     const conversation = await api.call<Conversation>('GET', `/conversations/${id}`).catch(unlessMissing)
     if (!messages || conversation?.inbox_id !== api.settings.inboxId) return
-    const link = known?.chat ? known : await this.#adopt(conversation)
 
     const { floor_id } = await links.inbox(store.db)
     const isNew = (message: Message): boolean =>
       message.id > readTo || (message.id === late && late > floor_id && message.created_at * SECOND > Date.now() - DAY)
-    for (const message of messages.filter((each) => isReply(each) && isNew(each))) {
-      await this.#take(api, link, message, triedSince)
-    }
+    const replies = messages.filter((each) => isReply(each) && isNew(each))
+    // An erased contact's number is not stored again unless someone writes to them.
+    const link = known && (known.chat || !replies.length) ? known : await this.#adopt(conversation)
+    for (const message of replies) await this.#take(api, link, message, triedSince)
     const read_to = messages.reduce((highest, message) => Math.max(highest, message.id), readTo)
     await this.#followStatus(id, conversation.status === 'resolved')
     await store.write((tx) => links.change(tx, id, { read_to }))

@@ -13,12 +13,12 @@ export const Settings = () => (
       <WebhookSettings />
       <BehaviourSettings />
       <HandoffSettings />
-      <ChatwootSettings />
     </div>
     <div class="stack">
       <GeneralSettings />
       <LimitSettings />
       <OptOutSettings />
+      <ChatwootSettings />
       <Removal />
     </div>
   </div>
