@@ -19,12 +19,13 @@ await t.test('every URL field in openapi.yaml refuses a private address', async 
   const to = world.customer().number
   const group = world.sandbox.createGroup({ subject: 'Regulars', members: [shop.phone, to], owner: shop.phone })
   const ids = { instanceId: shop.id, subscriptionId: subscription.id, groupId: group.jid }
-  const rest = { phone: world.number(), to, audience: [to], messageType: 'image' }
+  const rest = { phone: world.number(), to, audience: [to], messageType: 'image', accountId: 1 }
 
   const tried = new Set()
   for (const { method, path, body } of operations) {
-    const fields = Object.keys((body && resolve(spec, body).properties) ?? {}).filter((name) =>
-      /url$|webhook$/i.test(name),
+    // Only a customer's browser goes to `returnUrl`.
+    const fields = Object.keys((body && resolve(spec, body).properties) ?? {}).filter(
+      (name) => /url$|webhook$/i.test(name) && name !== 'returnUrl',
     )
     for (const field of fields) {
       const url = path.replace(/\{(\w+)\}/g, (_match, name) => ids[name])

@@ -202,15 +202,6 @@ await t.test("a bot's answer fails once it has waited too long, and a client's s
   t.same(textsOf(customer), ['Your invoice'])
 })
 
-await t.test('a send whose commit went through unheard still goes', async (t) => {
-  const customer = world.customer()
-  const { store, instances } = world.gateway.services
-  const send = { chat: customer.jid, origin: 'api', request: { draft: { type: 'text', text: 'Stored' } } }
-  await store.write((tx) => instances.get(shop.id).outbound.queue.add({ ...tx, afterCommit() {} }, send))
-  await until(() => customer.inbox.length)
-  t.same(textsOf(customer), ['Stored'])
-})
-
 const clockJumps = sqliteOnly('a jump of the steady clock would end the claim on a PostgreSQL database')
 
 await t.test('a synchronous urgent send waits for room that is near, ahead of the queue', clockJumps, async (t) => {

@@ -3,12 +3,12 @@ import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { createServer, type RequestListener } from 'node:http'
-import { type AddressInfo, createServer as createTcpServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join, relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import sharp from 'sharp'
 import type { Test } from 'tap'
+import { freePort } from './servers.js'
 
 /** For tap's options: a test that needs ffmpeg is skipped without it, except in CI, where it fails. */
 export const needsFfmpeg = { skip: spawnSync('ffmpeg', ['-version']).error && !process.env.CI ? 'needs ffmpeg' : false }
@@ -66,14 +66,6 @@ export function mediaOnDisk(dataDir: string): string[] {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return mediaOnDisk(dataDir)
     throw error
   }
-}
-
-async function freePort(): Promise<number> {
-  const server = createTcpServer()
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  const { port } = server.address() as AddressInfo
-  await once(server.close(), 'close')
-  return port
 }
 
 /** Azure's own emulator, with an account of its own. It is down until `start` is called. */
