@@ -101,7 +101,8 @@ export function parseConfig(env: Env): Config {
     NODE_URL: 'the address at which other nodes reach this one',
     API_KEY: 'the same on every node',
     ...(media.storage === 'local' && {
-      MEDIA_DIR: 'a directory that all nodes share, unless files are kept in Azure or S3',
+      MEDIA_DIR:
+        'a directory that all nodes share, unless AZURE_STORAGE_CONNECTION_STRING or MEDIA_STORAGE names another store',
     }),
     ...(servesMedia(media) && { PUBLIC_URL: "the load balancer's address, for media URLs" }),
   }

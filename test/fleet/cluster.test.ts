@@ -308,6 +308,8 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
     t.same(await query(world.env.DATABASE_URL, `select id from instances where tenant_id = '${tenant.id}'`), [])
     await until(() => clinics.every(({ account }) => !account.linked))
     const statuses = []
+    // A key that has worked at a node goes on working there, which the next test needs.
+    for (const node of nodes) await ok(node.api.get('/api/me'))
     for (let count = 0; count < 45; count++) statuses.push((await world.as(`wrong-${count}`).get('/api/status')).status)
     t.same([statuses[0], ...statuses.slice(-3)], [401, 429, 429, 429])
   })
