@@ -33,10 +33,10 @@ services:
     environment: { <<: *environment, NODE_URL: "http://node-3:3000" }
 
   balancer:
-    image: caddy:2
+    image: haproxy:lts
     restart: unless-stopped
     ports: ["3000:3000"]
-    volumes: ["./Caddyfile:/etc/caddy/Caddyfile:ro"]
+    volumes: ["./haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro"]
 
   postgres:
     image: postgres:17

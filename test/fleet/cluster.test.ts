@@ -5,7 +5,7 @@ import WebSocket from 'ws'
 import { parseConfig } from '../../src/platform/config.js'
 import { apiClient, instanceClient, ok } from '../support/client.js'
 import { startCluster } from '../support/cluster.js'
-import { missingCaddy, startBalancer } from '../support/front-proxies.js'
+import { missingHaproxy, startBalancer } from '../support/front-proxies.js'
 import { missingServers, query } from '../support/servers.js'
 import { accept, newPerson } from '../support/staff.js'
 import { gate, KEY, runCli, until } from '../support/world.js'
@@ -316,7 +316,7 @@ await t.test('three nodes that start together', { skip: missingServers('PostgreS
 
   await t.test(
     "compose.yaml's balancer goes round a dead node and a frozen one",
-    { skip: missingCaddy() },
+    { skip: missingHaproxy() },
     async (t) => {
       const url = await startBalancer(
         t,

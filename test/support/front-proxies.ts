@@ -8,11 +8,12 @@ import { freePort } from './servers.js'
 import { until } from './wait.js'
 
 const NGINX = ['/usr/sbin/nginx'].find(existsSync) ?? 'nginx'
+const HAPROXY = ['/usr/sbin/haproxy'].find(existsSync) ?? 'haproxy'
 
 /** The reason to skip a test that needs it. Under CI there is none, so it fails instead. */
 const missing = (program) => !process.env.CI && Boolean(spawnSync(program, ['-h']).error) && `${program} not installed`
 export const missingNginx = () => missing(NGINX)
-export const missingCaddy = () => missing('caddy')
+export const missingHaproxy = () => missing(HAPROXY)
 
 export const projectFile = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8')
 
@@ -70,13 +71,15 @@ export async function startNginx(t, gatewayPort) {
 
 /** The load balancer of deploy/compose.yaml before three nodes. Gives its URL. */
 export async function startBalancer(t, nodeUrls) {
-  const dir = mkdtempSync(join(tmpdir(), 'wagate-caddy-'))
+  const dir = mkdtempSync(join(tmpdir(), 'wagate-haproxy-'))
   const port = await freePort()
-  const config = swapped(projectFile('deploy/Caddyfile'), {
-    'node-1:3000 node-2:3000 node-3:3000': nodeUrls.map((url) => new URL(url).host).join(' '),
-    '\n:3000 {': `\n:${port} {\n\tbind 127.0.0.1`,
+  const config = swapped(projectFile('deploy/haproxy.cfg'), {
+    ...Object.fromEntries(nodeUrls.map((url, at) => [`node-${at + 1}:3000`, new URL(url).host])),
+    'bind :3000': `bind 127.0.0.1:${port}`,
+    'maxconn 10000': 'maxconn 100',
+    'parse-resolv-conf': `nameserver unused 127.0.0.1:${port}`,
   })
-  writeFileSync(join(dir, 'Caddyfile'), config)
-  await serve(t, dir, port, 'caddy', ['run', '--config', 'Caddyfile', '--adapter', 'caddyfile'])
+  writeFileSync(join(dir, 'haproxy.cfg'), config)
+  await serve(t, dir, port, HAPROXY, ['-db', '-f', 'haproxy.cfg'])
   return `http://127.0.0.1:${port}`
 }

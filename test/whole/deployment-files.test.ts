@@ -18,7 +18,7 @@ await t.test("the image's link makes wagate a command", async (t) => {
 
 await t.test('compose.yaml gives its balancer the configuration that the cluster is tested with', async (t) => {
   const { balancer } = parse(projectFile('deploy/compose.yaml'), { merge: true }).services
-  t.has(balancer, { volumes: ['./Caddyfile:/etc/caddy/Caddyfile:ro'], command: undefined })
+  t.has(balancer, { volumes: ['./haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro'], command: undefined })
 })
 
 await t.test("Kubernetes' probes ask routes that need no key, and leave minutes for a migration", async (t) => {
