@@ -54,7 +54,10 @@ export class Posts {
     if (!row) return
     // The real message follows its placeholder under the same id.
     const source_id = row.id + (job.only === 'file' ? ':file' : row.type === 'placeholder' ? ':placeholder' : '')
-    const earlier = (await links.ofMessage(store.db, row.seq)).find((link) => [source_id, ''].includes(link.source_id))
+    const linked = await links.ofMessage(store.db, row.seq)
+    // Someone has fetched the file of an old message, which Chatwoot was never shown.
+    if (job.only === 'file' && !linked.length) return
+    const earlier = linked.find((link) => [source_id, ''].includes(link.source_id))
     if (earlier?.id || (earlier && (await this.#turnsUp(api, earlier)))) return
 
     const contact = await readChat(store.db, instanceId, row.chat)
