@@ -42,6 +42,13 @@ await t.test('a port in X-Forwarded-For is no part of the address', async (t) =>
   t.match(await guess('192.0.2.51:5000'), { status: 401 }, 'and another client keeps its own')
 })
 
+await t.test('the Cloud API is served where PUBLIC_URL ends in /cloud too', async (t) => {
+  await world.start({ PUBLIC_URL: 'https://example.com/cloud' })
+  t.teardown(() => world.gateway.stop())
+  const response = await fetch(`${world.url}/cloud/v24.0/447700900998`, { headers: { authorization: `Bearer ${KEY}` } })
+  t.match(await response.json(), { error: { code: 100, message: /no linked number/ } })
+})
+
 await t.test("behind the manual's nginx, under HTTPS and a path", { skip: missingNginx() }, async (t) => {
   const { ca, env } = await startNginx(t, PORT)
   setGlobalDispatcher(new Agent({ connect: { ca } }))

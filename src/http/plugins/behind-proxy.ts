@@ -3,7 +3,7 @@ import { isIP } from 'node:net'
 import type { FastifyInstance } from 'fastify'
 
 /** The first segments of the gateway's own paths. */
-const OWN = /^\/(?:api|assets|cluster|docs|link|mcp|media|metrics|ws)$/
+const OWN = /^\/(?:api|assets|cloud|cluster|docs|link|mcp|media|metrics|ws)$/
 
 /** The path of PUBLIC_URL, such as `/wa`. Empty when the gateway has a host to itself. */
 export const basePathOf = (publicUrl?: string): string =>
