@@ -27,6 +27,7 @@ import type { Config } from './platform/config.js'
 import { openDatabase } from './platform/db/database.js'
 import { NamedValues } from './platform/db/named-values.js'
 import { HttpClient } from './platform/net/http-client.js'
+import { localUrl } from './platform/net/local-url.js'
 import { MediaLibrary } from './records/media/library.js'
 import { Audit } from './records/tenants/audit.js'
 import { Keys } from './records/tenants/keys.js'
@@ -53,11 +54,6 @@ export interface App {
   services: Services
   /** Drains and closes everything. Nobody is logged out. */
   close(): Promise<void>
-}
-
-function localUrl({ address, port }: AddressInfo): string {
-  const host = address === '0.0.0.0' || address === '::' ? '127.0.0.1' : address
-  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`
 }
 
 /** The composition root: builds every service, listens, and brings the linked numbers online. */
@@ -203,7 +199,8 @@ async function build(
       `Cannot listen on ${config.host}:${config.port}: ${messageOf(error)}. Set another PORT or HOST.`,
     )
   })
-  url = localUrl(server.server.address() as AddressInfo)
+  const { address, port } = server.server.address() as AddressInfo
+  url = localUrl(address, port)
   // After listening, since a replayed message's media URL holds the address.
   await (cluster ?? instances).start()
   return { url, key, services }

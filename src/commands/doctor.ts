@@ -4,11 +4,11 @@ import { createClient } from '../client/index.js'
 import { SetupError } from '../platform/base/errors.js'
 import { SECOND } from '../platform/base/time.js'
 import type { Config } from '../platform/config.js'
+import { localUrl } from '../platform/net/local-url.js'
 import { operatorKey } from '../records/tenants/operator-key.js'
 import { pathAndOptions } from './arguments.js'
 import { Report } from './doctor/finding.js'
 import { checkInstallation } from './doctor/installation.js'
-import { localUrl } from './doctor/network.js'
 import { tryPhone } from './doctor/phone.js'
 
 const USAGE = 'Usage: wagate doctor [--instance ID --to NUMBER [--trace FILE] [--wait SECONDS] [--url URL]]'
@@ -27,7 +27,7 @@ export async function run(args: string[], config: Config): Promise<void> {
     if (report.failures) throw new SetupError(`\nChecks that failed: ${report.failures}`)
     return
   }
-  const { instance: instanceId, to, trace: traceFile, wait = '300', url = localUrl(config) } = options
+  const { instance: instanceId, to, trace: traceFile, wait = '300', url = localUrl(config.host, config.port) } = options
   if (path || !instanceId || !to || !/^[1-9]\d{0,3}$/.test(wait) || !/^https?:\/\/./.test(url))
     throw new SetupError(USAGE)
   if (!config.apiKey && !existsSync(join(config.dataDir, 'api-key'))) {

@@ -1,17 +1,14 @@
-import { execFileSync, spawn, spawnSync } from 'node:child_process'
-import { once } from 'node:events'
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { execFileSync } from 'node:child_process'
+import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs'
 import { connect } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { missing, serve, systemProgram } from './programs.js'
 import { freePort } from './servers.js'
-import { until } from './wait.js'
 
-const NGINX = ['/usr/sbin/nginx'].find(existsSync) ?? 'nginx'
-const HAPROXY = ['/usr/sbin/haproxy'].find(existsSync) ?? 'haproxy'
+const NGINX = systemProgram('nginx')
+const HAPROXY = systemProgram('haproxy')
 
-/** The reason to skip a test that needs it. Under CI there is none, so it fails instead. */
-const missing = (program) => !process.env.CI && Boolean(spawnSync(program, ['-h']).error) && `${program} not installed`
 export const missingNginx = () => missing(NGINX)
 export const missingHaproxy = () => missing(HAPROXY)
 
@@ -30,20 +27,6 @@ const accepts = (port) =>
     const socket = connect(port, '127.0.0.1', () => resolve(socket.destroy())).on('error', () => resolve(false))
   })
 
-async function serve(t, dir, port, program, args) {
-  const child = spawn(program, args, { cwd: dir, env: { PATH: process.env.PATH, HOME: dir } })
-  const exited = once(child, 'exit')
-  let output = ''
-  child.stderr.on('data', (chunk) => (output = (output + chunk).slice(-4000)))
-  t.teardown(async () => {
-    child.kill('SIGKILL')
-    await exited
-    rmSync(dir, { recursive: true, force: true })
-  })
-  await until(() => child.exitCode !== null || accepts(port), `${program} to start`)
-  if (child.exitCode !== null) throw new Error(output)
-}
-
 /** nginx as docs/reverse-proxy.md sets it up. Gives the certificate to trust, and that page's settings for the gateway. */
 export async function startNginx(t, gatewayPort) {
   const sample = (kind) => new RegExp(`\`\`\`${kind}\n(.*?)\n\`\`\``, 's').exec(projectFile('docs/reverse-proxy.md'))[1]
@@ -61,7 +44,7 @@ export async function startNginx(t, gatewayPort) {
   const folders = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`)
   const main = 'daemon off; master_process off; pid nginx.pid; error_log stderr; events {}'
   writeFileSync(join(dir, 'nginx.conf'), `${main} http { access_log off; gzip on; ${folders.join(' ')}\n${site}\n}`)
-  await serve(t, dir, port, NGINX, ['-p', dir, '-c', 'nginx.conf'])
+  await serve(t, dir, NGINX, ['-p', dir, '-c', 'nginx.conf'], () => accepts(port))
   const settings = swapped(sample('dotenv'), { 'example.com': `127.0.0.1:${port}` })
   return {
     ca: readFileSync(join(dir, 'fullchain.pem')),
@@ -80,6 +63,6 @@ export async function startBalancer(t, nodeUrls) {
     'parse-resolv-conf': `nameserver unused 127.0.0.1:${port}`,
   })
   writeFileSync(join(dir, 'haproxy.cfg'), config)
-  await serve(t, dir, port, HAPROXY, ['-db', '-f', 'haproxy.cfg'])
+  await serve(t, dir, HAPROXY, ['-db', '-f', 'haproxy.cfg'], () => accepts(port))
   return `http://127.0.0.1:${port}`
 }

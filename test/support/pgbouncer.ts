@@ -1,16 +1,12 @@
-import { spawn, spawnSync } from 'node:child_process'
-import { once } from 'node:events'
-import { chmodSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { chmodSync, mkdtempSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { missing, serve, systemProgram } from './programs.js'
 import { freePort } from './servers.js'
-import { until } from './wait.js'
 
-const PROGRAM = ['/usr/sbin/pgbouncer'].find(existsSync) ?? 'pgbouncer'
+const PROGRAM = systemProgram('pgbouncer')
 
-/** The reason to skip a test that needs it. Under CI there is none, so it fails instead. */
-export const missingPgBouncer = () =>
-  !process.env.CI && Boolean(spawnSync(PROGRAM, ['--version']).error) && 'PgBouncer not installed'
+export const missingPgBouncer = () => missing(PROGRAM)
 
 /** PgBouncer on its default settings, but for `settings`, until the test ends. Gives the database's URL through it. */
 export async function startPgBouncer(t, databaseUrl, settings) {
@@ -34,17 +30,7 @@ export async function startPgBouncer(t, databaseUrl, settings) {
   )
   // It refuses to run as root.
   const nobody = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {}
-  const child = spawn(PROGRAM, ['pgbouncer.ini'], { ...nobody, cwd: dir })
-  const exited = once(child, 'exit')
-  let output = ''
-  child.stderr.on('data', (chunk) => (output = (output + chunk).slice(-4000)))
-  t.teardown(async () => {
-    child.kill('SIGKILL')
-    await exited
-    rmSync(dir, { recursive: true, force: true })
-  })
-  await until(() => output.includes('process up') || child.exitCode !== null, 'PgBouncer to start')
-  if (child.exitCode !== null) throw new Error(output)
+  await serve(t, dir, PROGRAM, ['pgbouncer.ini'], (log) => log.includes('process up'), nobody)
   url.port = String(port)
   return url.href
 }

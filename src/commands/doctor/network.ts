@@ -3,15 +3,11 @@ import { SECOND } from '../../platform/base/time.js'
 import { limited } from '../../platform/base/time-limit.js'
 import type { Config } from '../../platform/config.js'
 import type { HttpClient } from '../../platform/net/http-client.js'
+import { localUrl } from '../../platform/net/local-url.js'
 import { type Finding, failure, fine, warning } from './finding.js'
 import type { OtherClock } from './machine.js'
 
 const PATIENCE_MS = 10 * SECOND
-
-export function localUrl({ host, port }: Config): string {
-  const reachable = ['0.0.0.0', '::'].includes(host) ? '127.0.0.1' : host
-  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`
-}
 
 export async function checkRedis(url: string): Promise<Finding> {
   const { Redis } = await import('ioredis')
@@ -40,16 +36,16 @@ async function problemAt(http: HttpClient, url: string): Promise<string | undefi
   }
 }
 
-export async function checkAddress(http: HttpClient, config: Config): Promise<Finding> {
-  const { publicUrl, host } = config
-  const local = localUrl(config)
-  if (publicUrl && !(await problemAt(http, publicUrl))) return fine(`A gateway answers at ${publicUrl}`)
+export async function checkAddress(http: HttpClient, { publicUrl, host, port }: Config): Promise<Finding> {
+  const local = localUrl(host, port)
+  const publicProblem = publicUrl && (await problemAt(http, publicUrl))
+  if (publicUrl && !publicProblem) return fine(`A gateway answers at ${publicUrl}`)
   const down = await problemAt(http, local)
   if (down)
     return warning(`No gateway answers at ${local}: ${down}`, 'Start it, and run this again to check its address.')
   if (publicUrl) {
     const advice = 'Check PUBLIC_URL, its DNS name and certificate, and the reverse proxy. Media URLs begin with it.'
-    return failure(`${publicUrl} does not lead to the gateway: ${await problemAt(http, publicUrl)}`, advice)
+    return failure(`${publicUrl} does not lead to the gateway: ${publicProblem}`, advice)
   }
   if (['127.0.0.1', 'localhost', '::1'].includes(host))
     return fine(`The gateway answers at ${local}, for this machine only`)
